@@ -1,0 +1,134 @@
+//! The people whose signatures a path needs.
+
+use super::State;
+use crate::path::RelPath;
+use crate::policy::Approver;
+use crate::project::{Project, SettingsTree};
+use crate::signature::chamber::ChamberBlock;
+use crate::signature::key::PublicKey;
+use crate::signature::statement::Statement;
+
+/// What a statement by Chamber's key says where a policy would have its `project`.
+const CHAMBER_PROJECT: &str = "chamber";
+
+/// So many of these people.
+pub struct Need<'a> {
+    pub count: usize,
+    pub people: Vec<&'a Approver>,
+}
+
+pub struct Quorum<'a> {
+    pub project: &'a str,
+    /// Each must be met.
+    pub needs: Vec<Need<'a>>,
+    /// Whether the people are Chamber's keys.
+    pub is_chamber: bool,
+    /// Whether a Chamber block counts for content.
+    pub takes_blocks: bool,
+}
+
+impl Project<'_> {
+    /// Everyone with a say over some path.
+    pub fn approvers(&self) -> Vec<&Approver> {
+        match self.policy.approvers.is_empty() {
+            true => self.chamber_keys().collect(),
+            false => self.policy.approvers.iter().collect(),
+        }
+    }
+
+    pub fn chamber_keys(&self) -> impl Iterator<Item = &Approver> {
+        self.trees.iter().filter_map(|tree| tree.signature_key.as_ref())
+    }
+
+    /// Who must approve a change to the path. `None` is nobody.
+    pub fn quorum(&self, path: &RelPath) -> Option<Quorum<'_>> {
+        let policy = &self.policy;
+        if policy.approvers.is_empty() {
+            return self.chamber_quorum(path);
+        }
+        let rules = policy.approvals.iter().filter(|rule| path.is_trust_file() || rule.files.matches(path));
+        let admitted = |rule: &crate::policy::ApprovalRule| {
+            policy.approvers.iter().filter(|person| rule.admits(&person.name)).collect()
+        };
+        let mut needs: Vec<Need<'_>> = rules.map(|rule| Need { count: rule.count, people: admitted(rule) }).collect();
+        if needs.is_empty() {
+            needs.push(Need { count: 1, people: policy.approvers.iter().collect() });
+        }
+        Some(Quorum { project: &policy.project, needs, is_chamber: false, takes_blocks: false })
+    }
+
+    fn chamber_quorum(&self, path: &RelPath) -> Option<Quorum<'_>> {
+        let keyed = || self.trees.iter().filter(|tree| tree.signature_key.is_some());
+        // Of two folders that differ only in letter case, the one that is spelled the same.
+        let nearness = |tree: &&SettingsTree| (tree.spec.root.len(), path.starts_with(&*tree.spec.root));
+        let trees: Vec<&SettingsTree> = if !path.is_trust_file() {
+            keyed().filter(|tree| tree.layout.holds(path)).max_by_key(nearness).into_iter().collect()
+        } else if let Some(tree) =
+            keyed().filter(|tree| !path.is_root_policy() && path.below(&tree.spec.root).is_some()).max_by_key(nearness)
+        {
+            vec![tree]
+        } else {
+            keyed().filter(|tree| tree.spec.root.below(&path.parent()).is_some()).collect()
+        };
+        let needs: Vec<Need<'_>> =
+            trees.iter().map(|tree| Need { count: 1, people: tree.signature_key.iter().collect() }).collect();
+        let takes_blocks = !path.is_trust_file();
+        (!needs.is_empty()).then_some(Quorum { project: CHAMBER_PROJECT, needs, is_chamber: true, takes_blocks })
+    }
+
+    /// Who must have approved the path as it stands. Chamber's key signs a trust file only when it changes.
+    pub fn standing_quorum(&self, path: &RelPath) -> Option<Quorum<'_>> {
+        self.quorum(path).filter(|quorum| !(quorum.is_chamber && path.is_trust_file()))
+    }
+}
+
+impl<'a> Quorum<'a> {
+    pub fn people(&self) -> impl Iterator<Item = &'a Approver> {
+        self.needs.iter().flat_map(|need| need.people.iter().copied())
+    }
+
+    pub fn owner_of(&self, key: &PublicKey) -> Option<&'a Approver> {
+        self.people().find(|person| person.keys.contains(key))
+    }
+
+    /// The names of those whose signatures count for a path as it stands.
+    pub fn signers(&self, state: &State) -> Vec<&'a str> {
+        let file = &state.signatures.file;
+        self.signers_among(file.latest(&state.path), &file.chamber_blocks, state)
+    }
+
+    /// `statements` are those at the revision that counts.
+    pub fn signers_among<'s>(
+        &self,
+        statements: impl Iterator<Item = &'s Statement>,
+        blocks: &[ChamberBlock],
+        state: &State,
+    ) -> Vec<&'a str> {
+        let matching = statements.filter(|statement| {
+            statement.claim.project == self.project && Some(statement.claim.digest) == state.digest
+        });
+        let stated = matching.filter_map(|statement| self.owner_of(&statement.key));
+        let mut names: Vec<&str> =
+            stated.chain(self.block_signers(blocks, state)).map(|person| person.name.as_str()).collect();
+        names.sort_unstable();
+        names.dedup();
+        names
+    }
+
+    pub fn block_signers(&self, blocks: &[ChamberBlock], state: &State) -> Vec<&'a Approver> {
+        let Some(content) = state.content.bytes().filter(|_| self.takes_blocks) else { return Vec::new() };
+        let has_signed =
+            |person: &&Approver| person.keys.iter().any(|key| blocks.iter().any(|block| block.holds(key, content)));
+        self.people().filter(has_signed).collect()
+    }
+
+    /// What is still needed once these people have signed, and who can supply it.
+    pub fn unmet(&self, signers: &[&str]) -> Vec<Need<'a>> {
+        let remaining = |need: &Need<'a>| {
+            let (signed, people): (Vec<_>, Vec<_>) =
+                need.people.iter().partition(|person| signers.contains(&person.name.as_str()));
+            (signed.len() < need.count).then(|| Need { count: need.count - signed.len(), people })
+        };
+        self.needs.iter().filter_map(remaining).collect()
+    }
+}

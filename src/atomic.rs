@@ -1,0 +1,60 @@
+//! Writes a file whole or not at all.
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::Path;
+
+use tempfile::NamedTempFile;
+
+use crate::error::{Error, Result};
+
+/// Who may use a new file. The umask still applies.
+#[derive(Debug, Clone, Copy)]
+pub enum Access {
+    Private = 0o600,
+    Shared = 0o666,
+    Executable = 0o777,
+}
+
+/// Replaces the file, keeping its mode, or makes it. A link at `path` is replaced, not followed.
+pub fn replace(path: &Path, bytes: &[u8], access: Access) -> Result<()> {
+    let write = || -> io::Result<()> {
+        let old = fs::symlink_metadata(path).ok().filter(fs::Metadata::is_file);
+        let file = filled(path, bytes, if old.is_some() { Access::Private } else { access })?;
+        if let Some(old) = old {
+            file.as_file().set_permissions(old.permissions())?;
+        }
+        file.persist(path)?;
+        Ok(())
+    };
+    write().map_err(|cause| Error::io("write", path, cause))
+}
+
+/// Makes the file, and fails if anything is already there.
+pub fn create(path: &Path, bytes: &[u8], access: Access) -> Result<()> {
+    let write = || -> io::Result<()> {
+        filled(path, bytes, access)?.persist_noclobber(path)?;
+        Ok(())
+    };
+    write().map_err(|cause| Error::io("create", path, cause))
+}
+
+/// Whether anything is at the path, a dangling link included.
+pub fn exists(path: &Path) -> bool {
+    fs::symlink_metadata(path).is_ok()
+}
+
+fn filled(path: &Path, bytes: &[u8], access: Access) -> io::Result<NamedTempFile> {
+    let folder = path.parent().unwrap_or(Path::new("."));
+    fs::create_dir_all(folder)?;
+    let mut builder = tempfile::Builder::new();
+    builder.prefix(".tmp-chamberlain-");
+    #[cfg(unix)]
+    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(access as u32));
+    #[cfg(not(unix))]
+    let _ = access;
+    let mut file = builder.tempfile_in(folder)?;
+    file.as_file_mut().write_all(bytes)?;
+    file.as_file().sync_all()?;
+    Ok(file)
+}

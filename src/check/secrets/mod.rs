@@ -1,0 +1,181 @@
+//! No secret in plaintext: the findings about one settings file's content.
+
+pub mod accepted;
+pub mod keys;
+mod mentions;
+mod scan;
+
+use std::ops::Range;
+
+use crate::cipher::pkcs7::Envelope;
+use crate::document::decode::{Cursor, decode};
+use crate::document::{Document, Format, Problem};
+use crate::error::Result;
+use crate::finding::{Finding, Rule};
+use crate::layout::{Profile, Reading};
+use crate::path::RelPath;
+use crate::snapshot::Snapshot;
+use keys::{Secrecy, SecretKeys};
+use scan::{Leak, scan};
+
+/// A finding, and the plaintext behind it. It has no `Debug`.
+pub struct Exposure {
+    pub finding: Finding,
+    pub values: Vec<String>,
+}
+
+/// `snapshot` has the files that are joined to this one before it is parsed.
+pub fn check(path: &RelPath, bytes: &[u8], keys: SecretKeys<'_>, snapshot: &Snapshot<'_>) -> Result<Vec<Exposure>> {
+    let mut exposures = Vec::new();
+    for reading in &keys.profile.readings {
+        let (document, own) = parse(bytes, reading, snapshot)?;
+        exposures.extend(Check { path, document: &document, own, keys }.run(&reading.format));
+    }
+    if keys.profile.readings.len() > 1 {
+        let place = |exposure: &Exposure| (exposure.finding.line, exposure.finding.column, exposure.finding.rule);
+        exposures.sort_by_key(place);
+        exposures.dedup_by_key(|exposure| place(exposure));
+    }
+    Ok(exposures)
+}
+
+/// The file parsed together with those that are joined to it, and the stretch that is its own.
+pub fn parse(bytes: &[u8], reading: &Reading, snapshot: &Snapshot<'_>) -> Result<(Document, Range<usize>)> {
+    let text = decode(bytes).0;
+    if !reading.before.is_empty() || !reading.after.is_empty() {
+        let read = |path: &RelPath| Ok(decode(snapshot.read(path)?.bytes().unwrap_or_default()).0);
+        let joined = |paths: &[RelPath]| paths.iter().take(MAX_JOINED).map(read).collect::<Result<String>>();
+        let before = joined(&reading.before)?;
+        let own = before.len()..before.len() + text.len();
+        let document = Document::parse(before + &text + &joined(&reading.after)?, &reading.format);
+        // A fault in another part is that file's finding, and must not hide this one's.
+        if !matches!(document.problem, Some(Problem::Syntax { offset, .. }) if !own.contains(&offset)) {
+            return Ok((document, own));
+        }
+    }
+    let own = 0..text.len();
+    Ok((Document::parse(text, &reading.format), own))
+}
+
+/// Each may be 16 MiB, and a manifest can name one file any number of times.
+const MAX_JOINED: usize = 16;
+
+struct Check<'a> {
+    path: &'a RelPath,
+    document: &'a Document,
+    own: Range<usize>,
+    keys: SecretKeys<'a>,
+}
+
+impl Check<'_> {
+    fn run(&self, format: &Format) -> Vec<Exposure> {
+        let text = &self.document.text[self.own.clone()];
+        let by_line = !self.document.tags.is_empty() && matches!(self.document.problem, Some(Problem::Syntax { .. }));
+        let mut leaks = match format {
+            Format::Envelope(key) => return self.envelope(key, text).into_iter().collect(),
+            _ => scan(self.document, self.keys, by_line),
+        };
+        leaks.retain(|leak| (self.own.start..self.own.end.max(self.own.start + 1)).contains(&leak.offset));
+        leaks.sort_by_key(|leak| leak.offset);
+        let mut cursor = Cursor::new(text);
+        let mut exposures: Vec<Exposure> =
+            leaks.into_iter().map(|leak| self.expose(leak, &mut cursor, format)).collect();
+        let problem = self.document.problem.map(|problem| self.problem(problem, by_line, &mut cursor));
+        exposures.extend(problem.map(|finding| Exposure { finding, values: Vec::new() }));
+        exposures
+    }
+
+    fn envelope(&self, key: &str, text: &str) -> Option<Exposure> {
+        if text.trim().is_empty() || Envelope::parse(text).is_some() {
+            return None;
+        }
+        let finding = Finding::new(Rule::PlaintextSecret, self.path, "this secret is not one PKCS7 enveloped message");
+        let finding = Finding { line: Some(1), column: Some(1), key: Some(key.to_owned()), ..finding };
+        let help =
+            "run `chamberlain secure`, with the application's certificate in --encryption-key or ~/.keys/APP.pem";
+        Some(Exposure {
+            finding: finding.with_help(help),
+            values: vec![text.trim_end_matches(['\n', '\r']).to_owned()],
+        })
+    }
+
+    fn problem(&self, problem: Problem, by_line: bool, cursor: &mut Cursor<'_>) -> Finding {
+        let Problem::Syntax { offset, cause } = problem else {
+            let finding = Finding::new(Rule::UnreadableFile, self.path, format!("it cannot be checked: {problem}"));
+            return finding.with_help("make the file smaller or flatter, or split it");
+        };
+        let (line, column) = cursor.position(offset - self.own.start);
+        let finding = match by_line {
+            true => Finding::new(
+                Rule::InvalidYaml,
+                self.path,
+                format!("with its ERB masked the file does not parse ({cause}), so each line was judged alone"),
+            )
+            .with_help("let each ERB tag write a whole value or whole entries, so that the file can be checked in full")
+            .into_warning(),
+            false => Finding::new(Rule::InvalidYaml, self.path, format!("the file does not parse: {cause}")),
+        };
+        Finding { line: Some(line), column: Some(column), ..finding }
+    }
+
+    fn expose(&self, leak: Leak, cursor: &mut Cursor<'_>, format: &Format) -> Exposure {
+        let subject = leak.path.as_ref().map_or("the file".to_owned(), |path| format!("`{path}`"));
+        let message = match leak.rule {
+            Rule::PlaintextSecret if leak.has_erb => {
+                format!("{subject} may hold plaintext: its ERB does more than look the value up")
+            }
+            Rule::PlaintextSecret => format!("{subject} holds a plaintext secret"),
+            Rule::PrivateKey => format!("{subject} holds a private key"),
+            Rule::CommentedSecret => format!("a comment holds {subject} with a plaintext value"),
+            Rule::MisspelledPrefix => format!("{subject} is not treated as a secret: only `_secure_` marks one"),
+            _ => format!("{subject} holds ciphertext that Chamber will not decrypt"),
+        };
+        let mut finding = Finding::new(leak.rule, self.path, message);
+        if let Some(help) = help(&leak, self.keys.profile, format) {
+            finding.help = help;
+        }
+        let key = leak.key.filter(|(offset, _)| (self.own.start..=leak.offset).contains(offset));
+        let key = key
+            .filter(|(offset, _)| leak.offset - offset < MAX_KEY_DISTANCE)
+            .map(|(offset, name)| (cursor.position(offset - self.own.start), name));
+        let (line, column) = cursor.position(leak.offset - self.own.start);
+        let is_shown = !matches!(format, Format::Value(_));
+        finding.key_on_line =
+            key.filter(|((key_line, _), _)| is_shown && *key_line == line).map(|((_, column), name)| (column, name));
+        Exposure {
+            finding: Finding { line: Some(line), column: Some(column), key: leak.path, ..finding },
+            values: leak.values,
+        }
+    }
+}
+
+/// A key further from its value than this is not shown beside it.
+const MAX_KEY_DISTANCE: usize = 400;
+
+fn help(leak: &Leak, profile: &Profile, format: &Format) -> Option<String> {
+    let fix = if *format == Format::Env {
+        "leave it empty or write `${NAME}`, and set it in the environment"
+    } else {
+        profile.fix
+    };
+    Some(match (leak.rule, leak.secrecy) {
+        (Rule::PlaintextSecret, _) if leak.has_erb => {
+            "leave only a lookup with no default, such as `<%= ENV['NAME'] %>`, or encrypt the whole value".to_owned()
+        }
+        (Rule::PlaintextSecret, Some(Secrecy::Marked)) if profile.is_read_by_chamber => {
+            "run `chamberlain secure`".to_owned()
+        }
+        (Rule::PlaintextSecret, Some(Secrecy::Marked)) if *format == Format::Env => {
+            "leave it empty, and set it in the environment".to_owned()
+        }
+        (Rule::PlaintextSecret, Some(Secrecy::Marked)) => {
+            "read it from the environment instead: `env://NAME` or `<%= ENV['NAME'] %>`".to_owned()
+        }
+        (Rule::PlaintextSecret, _) if matches!(format, Format::Value(_)) => fix.to_owned(),
+        (Rule::PlaintextSecret, _) => {
+            format!("{fix}; if it is no secret, add `# chamberlain: allow` to the key's line")
+        }
+        (Rule::PrivateKey, _) if leak.path.is_some() => format!("{fix}; replace the key if it was ever pushed"),
+        _ => return None,
+    })
+}

@@ -1,0 +1,81 @@
+//! Chamber's ciphertext: one RSA block, or `key#iv#data`. The plaintext is a YAML document.
+
+use aes::Aes128;
+use base64::prelude::{BASE64_STANDARD, Engine};
+use rsa::traits::PublicKeyParts;
+use zeroize::Zeroizing;
+
+use super::{AES_BLOCK, Sealed, cannot_encrypt};
+use crate::document::dump::{self, Medium};
+use crate::document::value::Value;
+use crate::document::yaml;
+use crate::error::Result;
+
+const RSA_2048_BYTES: usize = 256;
+const BLOCK_CHARACTERS: usize = 344;
+const PADDING_BYTES: usize = 11;
+/// The gem uses one block for documents of up to this many characters.
+const MAX_SHORT_CHARACTERS: usize = 128;
+
+enum Ciphertext {
+    Block(Vec<u8>),
+    Long(Sealed),
+}
+
+fn parse(text: &str) -> Option<Ciphertext> {
+    if text.len() < BLOCK_CHARACTERS {
+        return None;
+    }
+    let decode = |part: &str| BASE64_STANDARD.decode(part).ok();
+    let mut parts = text.split('#');
+    match (parts.next()?, parts.next(), parts.next(), parts.next()) {
+        (block, None, ..) if block.len() == BLOCK_CHARACTERS => {
+            // The gem's pattern does not look at the last character's spare bits.
+            let is_base64 =
+                block.strip_suffix("==")?.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"+/".contains(&byte));
+            is_base64.then(|| Ciphertext::Block(decode(block).unwrap_or_default()))
+        }
+        (key, Some(iv), Some(data), None) => {
+            let sealed = Sealed { key: decode(key)?, iv: decode(iv)?, data: decode(data)? };
+            let has_whole_blocks = !sealed.data.is_empty() && sealed.data.len().is_multiple_of(AES_BLOCK);
+            let is_whole = sealed.key.len() >= RSA_2048_BYTES && sealed.iv.len() == AES_BLOCK && has_whole_blocks;
+            is_whole.then_some(Ciphertext::Long(sealed))
+        }
+        _ => None,
+    }
+}
+
+pub fn is_ciphertext(text: &str) -> bool {
+    parse(text).is_some()
+}
+
+/// The YAML document that stands for a value inside ciphertext.
+pub fn plaintext_of(value: &Value) -> Zeroizing<String> {
+    Zeroizing::new(format!("--- {}\n", dump::inline(value, Medium::Text)))
+}
+
+pub fn encrypt(plaintext: &str, key: &rsa::PublicKey) -> Result<String> {
+    let fits = plaintext.chars().count() <= MAX_SHORT_CHARACTERS && plaintext.len() + PADDING_BYTES <= RSA_2048_BYTES;
+    // The gem recognises a lone block only by RSA-2048's length.
+    if fits && key.size() == RSA_2048_BYTES {
+        return Ok(BASE64_STANDARD.encode(key.pkcs1v15_encrypt(plaintext.as_bytes()).map_err(cannot_encrypt)?));
+    }
+    let sealed = Sealed::new::<Aes128>(plaintext.as_bytes(), key)?;
+    Ok([sealed.key, sealed.iv, sealed.data].map(|part| BASE64_STANDARD.encode(part)).join("#"))
+}
+
+/// `None` for a wrong key. RSA answers one with random bytes, not an error, so that padding gives
+/// nothing away; the plaintext is therefore believed only if chance could not have written it.
+pub fn decrypt(text: &str, key: &rsa::PrivateKey) -> Option<Value> {
+    const MIN_BARE_BYTES: usize = 16;
+    let plaintext = match parse(text)? {
+        Ciphertext::Block(block) => Zeroizing::new(key.pkcs1v15_decrypt(&block).ok()?),
+        Ciphertext::Long(sealed) => sealed.open::<Aes128>(key)?,
+    };
+    let plaintext = str::from_utf8(&plaintext).ok()?;
+    let is_document = (plaintext.starts_with("--- ") || plaintext.starts_with("---\n")) && plaintext.ends_with('\n');
+    // Early versions of the gem encrypted the bare string.
+    let is_bare_text = plaintext.len() >= MIN_BARE_BYTES && plaintext.is_ascii();
+    let tree = yaml::parse(plaintext, false).ok().filter(|_| is_document || is_bare_text)?;
+    Some(Value::of_first_document(&tree))
+}

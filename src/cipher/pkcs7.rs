@@ -1,0 +1,109 @@
+//! PKCS7 enveloped messages in PEM (RFC 5652), as Muchkeys and `openssl smime` write them.
+
+use aes::{Aes128, Aes192, Aes256};
+use cms::cert::IssuerAndSerialNumber;
+use cms::content_info::{CmsVersion, ContentInfo};
+use cms::enveloped_data::{
+    EncryptedContentInfo, EnvelopedData, KeyTransRecipientInfo, RecipientIdentifier, RecipientInfo,
+};
+use rsa::pkcs8::DecodePublicKey;
+use x509_cert::Certificate;
+use x509_cert::der::asn1::{ObjectIdentifier, OctetString};
+use x509_cert::der::{Any, Decode, Encode, Tag};
+use x509_cert::spki::AlgorithmIdentifierOwned;
+use zeroize::Zeroizing;
+
+use super::{Sealed, cannot_encrypt};
+use crate::error::Result;
+use crate::pem;
+
+const DATA: ObjectIdentifier = ObjectIdentifier::new_unwrap("1.2.840.113549.1.7.1");
+const ENVELOPED_DATA: ObjectIdentifier = ObjectIdentifier::new_unwrap("1.2.840.113549.1.7.3");
+const RSA_ENCRYPTION: ObjectIdentifier = ObjectIdentifier::new_unwrap("1.2.840.113549.1.1.1");
+const AES_128_CBC: ObjectIdentifier = ObjectIdentifier::new_unwrap("2.16.840.1.101.3.4.1.2");
+const AES_192_CBC: ObjectIdentifier = ObjectIdentifier::new_unwrap("2.16.840.1.101.3.4.1.22");
+const AES_256_CBC: ObjectIdentifier = ObjectIdentifier::new_unwrap("2.16.840.1.101.3.4.1.42");
+
+pub struct Envelope(EnvelopedData);
+
+impl Envelope {
+    /// The text must be one message and nothing else. A signed message is none: it hides nothing.
+    pub fn parse(text: &str) -> Option<Self> {
+        let text = text.trim();
+        let block = pem::blocks(text).next().filter(|block| block.span == (0..text.len()))?;
+        Self::from_ber(&block.bytes).filter(|_| matches!(block.label, "PKCS7" | "CMS"))
+    }
+
+    pub fn from_ber(bytes: &[u8]) -> Option<Self> {
+        let info = ContentInfo::from_ber(bytes).ok().filter(|info| info.content_type == ENVELOPED_DATA)?;
+        let data = EnvelopedData::from_ber(&info.content.to_der().ok()?).ok()?;
+        (!data.recip_infos.0.is_empty() && data.encrypted_content.encrypted_content.is_some()).then_some(Self(data))
+    }
+
+    /// Opens a message that was made for this certificate with AES-CBC.
+    pub fn open(&self, recipient: &Recipient, private: &rsa::PrivateKey) -> Option<Zeroizing<Vec<u8>>> {
+        let key = self.0.recip_infos.0.iter().find_map(|info| match info {
+            RecipientInfo::Ktri(info) if info.rid == recipient.identifier => Some(info.enc_key.as_bytes().to_vec()),
+            _ => None,
+        });
+        let content = &self.0.encrypted_content;
+        let sealed = Sealed {
+            key: key.filter(|_| private.to_public_key() == recipient.key)?,
+            iv: content.content_enc_alg.parameters.as_ref()?.value().to_vec(),
+            data: content.encrypted_content.as_ref()?.as_bytes().to_vec(),
+        };
+        match content.content_enc_alg.oid {
+            AES_128_CBC => sealed.open::<Aes128>(private),
+            AES_192_CBC => sealed.open::<Aes192>(private),
+            AES_256_CBC => sealed.open::<Aes256>(private),
+            _ => None,
+        }
+    }
+}
+
+pub struct Recipient {
+    identifier: RecipientIdentifier,
+    key: rsa::PublicKey,
+}
+
+impl Recipient {
+    /// The first RSA certificate in a PEM text.
+    pub fn from_pem(text: &str) -> Option<Self> {
+        let block = pem::blocks(text).find(|block| block.label == "CERTIFICATE")?;
+        let certificate = Certificate::from_der(&block.bytes).ok()?;
+        let fields = certificate.tbs_certificate();
+        let key = rsa::PublicKey::from_public_key_der(&fields.subject_public_key_info().to_der().ok()?).ok()?;
+        let name =
+            IssuerAndSerialNumber { issuer: fields.issuer().clone(), serial_number: fields.serial_number().clone() };
+        Some(Self { identifier: RecipientIdentifier::IssuerAndSerialNumber(name), key })
+    }
+
+    pub fn encrypt(&self, plaintext: &[u8]) -> Result<String> {
+        let message = self.wrap(Sealed::new::<Aes256>(plaintext, &self.key)?).map_err(cannot_encrypt)?;
+        Ok(pem::encode("PKCS7", &message, 64))
+    }
+
+    fn wrap(&self, sealed: Sealed) -> x509_cert::der::Result<Vec<u8>> {
+        let recipient = RecipientInfo::Ktri(KeyTransRecipientInfo {
+            version: CmsVersion::V0,
+            rid: self.identifier.clone(),
+            key_enc_alg: AlgorithmIdentifierOwned { oid: RSA_ENCRYPTION, parameters: Some(Any::null()) },
+            enc_key: OctetString::new(sealed.key)?,
+        });
+        let data = EnvelopedData {
+            version: CmsVersion::V0,
+            originator_info: None,
+            recip_infos: vec![recipient].try_into()?,
+            encrypted_content: EncryptedContentInfo {
+                content_type: DATA,
+                content_enc_alg: AlgorithmIdentifierOwned {
+                    oid: AES_256_CBC,
+                    parameters: Some(Any::new(Tag::OctetString, sealed.iv)?),
+                },
+                encrypted_content: Some(OctetString::new(sealed.data)?),
+            },
+            unprotected_attrs: None,
+        };
+        ContentInfo { content_type: ENVELOPED_DATA, content: Any::encode_from(&data)? }.to_der()
+    }
+}

@@ -1,0 +1,107 @@
+//! The command line: arguments, prompts and exit codes. Nothing else prints or exits.
+
+mod approver;
+mod flags;
+mod hook;
+mod init;
+mod review;
+mod sign;
+mod terminal;
+mod verify;
+
+use std::panic;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::error::Result;
+
+/// Guards an application's settings in git: no secret is committed in plaintext, and no change
+/// lands without an approver's signature.
+#[derive(Parser)]
+#[command(
+    name = "chamberlain",
+    version,
+    after_help = "Exit codes: 0 no error, 1 an error was found, 2 it could not run."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    flags: flags::Flags,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Check for plaintext secrets and missing approvals
+    Verify(verify::Arguments),
+    /// Approve the changes that wait for you
+    Sign(sign::Arguments),
+    /// Show what waits for approval, key by key
+    Review(review::Arguments),
+    /// Write a policy with you as approver, ignore private keys and install the hook
+    Init(init::Arguments),
+    /// Add, remove or list the policy's approvers
+    #[command(subcommand)]
+    Approver(approver::Action),
+    /// Install or remove git's pre-commit hook
+    #[command(subcommand)]
+    Hook(hook::Action),
+    /// Print a shell's completion script
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Exit {
+    Clean = 0,
+    Found = 1,
+    CouldNotRun = 2,
+}
+
+/// Runs the command that the process's arguments name.
+pub fn main() -> ExitCode {
+    // The usual message quotes the text that was being worked on, which may be a secret.
+    panic::set_hook(Box::new(|info| {
+        let place = info.location().map(ToString::to_string).unwrap_or_default();
+        terminal::say(&format!(
+            "error: chamberlain has a fault at {place}\n  help: please report it; nothing was cleared\n"
+        ));
+    }));
+    let exit = panic::catch_unwind(parse_and_run).unwrap_or(Exit::CouldNotRun);
+    // Read from the raw arguments, so that not even a mistyped flag stops a boot.
+    let has = |flag: &str| std::env::args_os().any(|argument| argument == flag);
+    ExitCode::from(
+        if has("--boot") && !has("--strict") && !has("--staged") && !has_base() { Exit::Clean } else { exit } as u8,
+    )
+}
+
+fn has_base() -> bool {
+    std::env::args_os().any(|argument| argument == "--base" || argument.as_encoded_bytes().starts_with(b"--base="))
+}
+
+fn parse_and_run() -> Exit {
+    let cli = match Cli::try_parse() {
+        Ok(cli) => cli,
+        Err(usage) => return flags::explain(&usage),
+    };
+    run(cli).unwrap_or_else(|error| {
+        terminal::say(&format!("error: {error}\n"));
+        Exit::CouldNotRun
+    })
+}
+
+fn run(Cli { command, flags }: Cli) -> Result<Exit> {
+    match command {
+        Command::Verify(arguments) => verify::run(&arguments, &flags),
+        Command::Sign(arguments) => sign::run(&arguments, &flags),
+        Command::Review(arguments) => review::run(&arguments, &flags),
+        Command::Init(arguments) => init::run(&arguments, &flags),
+        Command::Approver(action) => approver::run(&action, &flags),
+        Command::Hook(action) => hook::run(&action, &flags),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "chamberlain", &mut script);
+            terminal::print(&String::from_utf8_lossy(&script)).map(|()| Exit::Clean)
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! `chamberlain verify`
+
+use clap::{Args, ValueEnum};
+
+use super::flags::Flags;
+use super::{Exit, terminal};
+use crate::boot;
+use crate::error::Result;
+use crate::report::{Report, github, human, json, sarif};
+use crate::verify::{Options, Subject, verify};
+
+#[derive(Args, Default)]
+pub struct Arguments {
+    /// Check what is about to be committed; missing approvals are warnings
+    #[arg(long, conflicts_with_all = ["base", "boot"])]
+    pub staged: bool,
+    /// Check a pull request, trusting only the policy and keys at this revision
+    #[arg(long, value_name = "REV", conflicts_with = "boot")]
+    pub base: Option<String>,
+    /// The pull request's last commit [default: HEAD]
+    #[arg(long, value_name = "REV", requires = "base")]
+    pub head: Option<String>,
+    /// Check at an application's start: only warn, and do nothing in production
+    #[arg(long)]
+    pub boot: bool,
+    /// The environment [default: RAILS_ENV, RACK_ENV or APP_ENV]
+    #[arg(long, value_name = "NAME", requires = "boot")]
+    pub env: Option<String>,
+    /// Make warnings errors
+    #[arg(long)]
+    pub strict: bool,
+    /// human goes to standard error, the others to standard output
+    #[arg(long, value_enum, default_value_t)]
+    pub format: Format,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    #[default]
+    Human,
+    Json,
+    Sarif,
+    Github,
+}
+
+pub fn run(arguments: &Arguments, flags: &Flags) -> Result<Exit> {
+    let subject = match &arguments.base {
+        Some(base) => {
+            Subject::PullRequest { base: base.clone(), head: arguments.head.as_deref().unwrap_or("HEAD").to_owned() }
+        }
+        None if arguments.staged => Subject::Staged,
+        None => Subject::WorkingTree,
+    };
+    let options = Options { selection: flags.selection(), subject, strict: arguments.strict };
+    let outcome = terminal::with_progress(|| {
+        if arguments.boot { boot::check(&options, arguments.env.as_deref()) } else { verify(&options) }
+    });
+    match outcome {
+        Ok(report) => show(&report, arguments.format),
+        Err(error) if arguments.boot && !arguments.strict => {
+            terminal::warn(&format!("the settings were not checked: {}", error.message()), error.help());
+            Ok(Exit::Clean)
+        }
+        Err(error) if arguments.format == Format::Github => {
+            terminal::print(&github::failure(&error)).map(|()| Exit::CouldNotRun)
+        }
+        Err(error) => Err(error),
+    }
+}
+
+pub fn show(report: &Report, format: Format) -> Result<Exit> {
+    match format {
+        Format::Human => {
+            let mut text = String::new();
+            let _ = human::write(report, !report.findings().is_empty() && terminal::has_colour(), &mut text);
+            terminal::say(&text);
+        }
+        Format::Json => terminal::print(&json::render(report))?,
+        Format::Sarif => terminal::print(&sarif::render(report))?,
+        Format::Github => terminal::print(&github::render(report))?,
+    }
+    Ok(if report.is_ok() { Exit::Clean } else { Exit::Found })
+}

@@ -1,0 +1,106 @@
+//! Writes values as YAML that Ruby reads back as the same value and type.
+
+use std::fmt::Write;
+
+use super::typing::{Type, type_of};
+use super::value::{Atom, Note, Value};
+use crate::text::is_unprintable;
+
+/// What the written text may hold besides printable ASCII.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Medium {
+    /// Anything printable.
+    Text,
+    /// A settings file, where `<%` would become ERB.
+    Template { is_unicode: bool },
+}
+
+/// The value on one line, which is valid both in block and in flow context.
+pub fn inline(value: &Value, medium: Medium) -> String {
+    match value {
+        Value::Atom(atom) => scalar(atom, medium),
+        Value::List(items) => {
+            format!("[{}]", items.iter().map(|item| inline(item, medium)).collect::<Vec<_>>().join(", "))
+        }
+        Value::Mapping(mapping) => {
+            let entries =
+                mapping.iter().map(|(key, value)| format!("{}: {}", scalar(key, medium), inline(value, medium)));
+            format!("{{{}}}", entries.collect::<Vec<_>>().join(", "))
+        }
+    }
+}
+
+/// The value as a document in block style, with a comment on each value that is not the real one.
+pub fn block(value: &Value) -> String {
+    let mut out = String::new();
+    write_block(value, 0, &mut out);
+    out
+}
+
+fn write_block(value: &Value, indent: usize, out: &mut String) {
+    let children: Vec<(String, &Value)> = match value {
+        Value::Mapping(mapping) => {
+            mapping.iter().map(|(key, value)| (scalar(key, Medium::Text) + ":", value)).collect()
+        }
+        Value::List(items) => items.iter().map(|item| ("-".to_owned(), item)).collect(),
+        Value::Atom(_) => Vec::new(),
+    };
+    if children.is_empty() {
+        let remark = match value {
+            Value::Atom(Atom { note: Some(Note::Erb), .. }) => " # ERB, not evaluated",
+            Value::Atom(Atom { note: Some(Note::Encrypted), .. }) => " # encrypted",
+            _ => "",
+        };
+        out.extend([if indent > 0 { " " } else { "" }, &inline(value, Medium::Text), remark, "\n"]);
+        return;
+    }
+    if indent > 0 {
+        out.push('\n');
+    }
+    for (head, child) in children {
+        out.extend([" ".repeat(indent), head]);
+        write_block(child, indent + 2, out);
+    }
+}
+
+pub fn scalar(atom: &Atom, medium: Medium) -> String {
+    let text = &*atom.text;
+    match (&atom.tag, atom.kind) {
+        (Some(tag), _) => format!("!<{}> {}", crate::text::printable(tag), double_quoted(text, medium)),
+        (None, _) if atom.note == Some(Note::Erb) => crate::text::printable(text).into_owned(),
+        (None, Type::Null) => "null".to_owned(),
+        (None, Type::String) if is_plain_string(text) => text.to_owned(),
+        (None, Type::String) => double_quoted(text, medium),
+        // `1,000` and `:name` do not stay whole between brackets; the bare tag has Ruby type them all the same.
+        (None, _) if text.starts_with(':') || text.contains([',', '[', ']', '{', '}']) => {
+            format!("! {}", double_quoted(text, medium))
+        }
+        (None, _) => text.to_owned(),
+    }
+}
+
+/// Stricter than YAML needs, so that no version of Ruby takes it for another type.
+fn is_plain_string(text: &str) -> bool {
+    text.starts_with(|c: char| c.is_ascii_alphabetic() || "_/".contains(c))
+        && text.chars().all(|c| c.is_ascii_alphanumeric() || "_-./@+= ".contains(c))
+        && !text.ends_with(' ')
+        && type_of(text) == Type::String
+}
+
+pub fn double_quoted(text: &str, medium: Medium) -> String {
+    let mut quoted = String::from('"');
+    for (at, c) in text.char_indices() {
+        let needs_escape = is_unprintable(c)
+            || matches!(c, '\u{fffe}' | '\u{ffff}')
+            || (medium != Medium::Text && text[at..].starts_with("<%"))
+            || (medium == Medium::Template { is_unicode: false } && !c.is_ascii());
+        let _ = match c {
+            '"' | '\\' => write!(quoted, "\\{c}"),
+            '\n' | '\t' | '\r' => write!(quoted, "{}", c.escape_default()),
+            '\u{10000}'.. if needs_escape => write!(quoted, "\\U{:08X}", u32::from(c)),
+            _ if needs_escape => write!(quoted, "\\u{:04X}", u32::from(c)),
+            _ => write!(quoted, "{c}"),
+        };
+    }
+    quoted + "\""
+}

@@ -1,0 +1,229 @@
+//! A settings file as text, ERB tags and parsed trees.
+
+pub mod branches;
+pub mod decode;
+mod dotenv;
+pub mod dump;
+pub mod erb;
+pub mod lookup;
+pub mod ruby;
+pub mod tree;
+pub mod typing;
+pub mod value;
+pub mod yaml;
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use crate::path::file_name;
+use crate::text::{ends_with_any_case, strip_prefix_any_case, strip_suffix_any_case};
+use branches::Branches;
+use erb::{Masked, Tag, TagKind};
+use tree::{NodeId, Scalar, Shape, Style, Tree};
+
+pub const MAX_DEPTH: usize = 128;
+pub const MAX_NODES: usize = 1_000_000;
+/// Each selection of branches is a parse of its own, so large files get none.
+const MAX_BYTES_FOR_SELECTIONS: usize = 256 << 10;
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Format {
+    Yaml,
+    Json,
+    Env,
+    /// The whole file is the value of this dotted key.
+    Value(String),
+    /// The whole file is the value of this key, as one PKCS7 message.
+    Envelope(String),
+    /// Only searched for private keys.
+    Other,
+}
+
+impl Format {
+    pub fn by_name(path: &str) -> Self {
+        let name = file_name(path);
+        let name = strip_suffix_any_case(name, ".erb").unwrap_or(name);
+        let ends = |ending: &str| ends_with_any_case(name, ending);
+        if ends(".yml") || ends(".yaml") || name.eq_ignore_ascii_case("settings") {
+            Self::Yaml
+        } else if ends(".json") {
+            Self::Json
+        } else if ends(".env") || strip_prefix_any_case(name, ".env.").is_some() {
+            Self::Env
+        } else {
+            Self::Other
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+pub enum Limit {
+    #[error("it is nested more than 128 levels deep")]
+    Depth,
+    #[error("it has more than 1,000,000 nodes once its aliases are expanded")]
+    Nodes,
+    #[error("it has an alias inside its own anchor, which expands without end")]
+    AliasLoop,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+pub enum Problem {
+    #[error("{cause}")]
+    Syntax { offset: usize, cause: &'static str },
+    #[error("{0}")]
+    Limit(Limit),
+}
+
+pub struct Document {
+    pub text: String,
+    pub tags: Vec<Tag>,
+    pub branches: Branches,
+    /// The parse with the text of every ERB branch in it, if that parses.
+    pub whole: Option<Tree>,
+    /// Parses that take one branch of each condition, and between them every branch. All or none.
+    pub selections: Vec<Tree>,
+    /// Why there is no parse at all.
+    pub problem: Option<Problem>,
+}
+
+impl Document {
+    pub fn parse(text: String, format: &Format) -> Self {
+        let mut document = Self {
+            text,
+            tags: Vec::new(),
+            branches: Branches::default(),
+            whole: None,
+            selections: Vec::new(),
+            problem: None,
+        };
+        document.problem = document.read(format).err();
+        document
+    }
+
+    pub fn from_bytes(bytes: &[u8], format: &Format) -> Self {
+        Self::parse(decode::decode(bytes).0, format)
+    }
+
+    fn read(&mut self, format: &Format) -> Result<(), Problem> {
+        if let Format::Value(key) | Format::Envelope(key) = format {
+            let scalar = |text: &str, style: Style| Scalar { text: text.to_owned(), style, erb: None };
+            let value = scalar(self.text.trim_end_matches(['\n', '\r']), Style::Plain);
+            self.whole = Some(Tree::flat([(scalar(key, Style::Quoted), 0..0), (value, 0..self.text.len())]));
+            return Ok(());
+        }
+        self.tags = erb::find_tags(&self.text, MAX_NODES).ok_or(Problem::Limit(Limit::Nodes))?;
+        if *format == Format::Other {
+            return Ok(());
+        }
+        if self.tags.is_empty() {
+            self.whole = Some(parse_as(format, &self.text, false)?);
+            return Ok(());
+        }
+        self.branches = Branches::of(&self.text, &self.tags);
+        let whole = self.parse_masked(format, |_| true);
+        if self.text.len() <= MAX_BYTES_FOR_SELECTIONS && !matches!(whole, Err(Problem::Limit(_))) {
+            let selections = self.branches.selections();
+            let trees =
+                selections.iter().map(|taken| self.parse_masked(format, |tag| taken[self.branches.before_tag[tag]]));
+            self.selections = match trees.collect() {
+                Err(limit @ Problem::Limit(_)) => return Err(limit),
+                trees => trees.unwrap_or_default(),
+            };
+        }
+        match whole {
+            Ok(tree) => self.whole = Some(tree),
+            Err(problem) if self.selections.is_empty() => return Err(problem),
+            Err(_) => {}
+        }
+        Ok(())
+    }
+
+    /// A tag alone on its line may be a value or may write whole entries, so both are tried.
+    fn parse_masked(&self, format: &Format, is_active: impl Fn(usize) -> bool) -> Result<Tree, Problem> {
+        let attempt = |drop_lone_tags: bool| {
+            let masked = Masked::new(&self.text, &self.tags, &is_active, drop_lone_tags);
+            match parse_as(format, &masked.text, true) {
+                Ok(tree) => Ok(self.unmask(tree, masked)),
+                Err(Problem::Syntax { offset, cause }) => {
+                    Err(Problem::Syntax { offset: masked.source_offset(offset, false), cause })
+                }
+                Err(limit) => Err(limit),
+            }
+        };
+        let has_lone_output = self.tags.iter().any(|tag| tag.is_alone && tag.kind == TagKind::Output);
+        match attempt(false) {
+            Err(Problem::Syntax { .. }) if has_lone_output => attempt(true),
+            outcome => outcome,
+        }
+    }
+
+    fn unmask(&self, mut tree: Tree, masked: Masked) -> Tree {
+        for comment in &mut tree.comments {
+            *comment = masked.source_span(comment.clone());
+        }
+        for node in &mut tree.nodes {
+            node.span = masked.source_span(node.span.clone());
+            if let Shape::Scalar(scalar) = &mut node.shape
+                && let Some((written, mixture)) = erb::unmask(&scalar.text, &node.span, &self.text, &self.tags)
+            {
+                (scalar.text, scalar.erb) = (written, Some(Box::new(mixture)));
+            }
+        }
+        Tree { dropped_tags: masked.dropped, ..tree }
+    }
+
+    /// Every parse. The first is the one to show when only one can be.
+    pub fn trees(&self) -> impl Iterator<Item = &Tree> {
+        self.whole.iter().chain(&self.selections)
+    }
+
+    pub fn code(&self, tag: usize) -> &str {
+        &self.text[self.tags[tag].code.clone()]
+    }
+
+    /// The tags that start inside a stretch of the file.
+    pub fn tags_in(&self, span: Range<usize>) -> Range<usize> {
+        let first_from = |offset: usize| self.tags.partition_point(|tag| tag.span.start < offset);
+        first_from(span.start)..first_from(span.end.max(span.start))
+    }
+
+    /// The tags that belong to a key's value, though they may have left no trace in the parse.
+    pub fn tags_under(&self, tree: &Tree, key: NodeId, value: NodeId) -> Vec<usize> {
+        let (key, value) = (&tree[key], &tree[value]);
+        let limit = tree.nodes.get(value.next).map_or(self.text.len(), |next| next.span.start);
+        let candidates = self.tags_in(key.span.end..limit);
+        if candidates.is_empty() {
+            return Vec::new();
+        }
+        let column = |offset: usize| offset - decode::start_of_line(&self.text, offset);
+        let takes_any = value.scalar().is_some_and(|scalar| value.span.is_empty() || scalar.style == Style::Block);
+        let (value_line_end, key_column) = (decode::end_of_line(&self.text, value.span.end), column(key.span.start));
+        let belongs = |tag: &Tag| takes_any || tag.span.start < value_line_end || column(tag.span.start) > key_column;
+        candidates.filter(|tag| belongs(&self.tags[*tag])).collect()
+    }
+
+    /// Whether a stretch holds text from two branches, which no run of the ERB would put together.
+    pub fn joins_branches(&self, span: Range<usize>) -> bool {
+        let (tags, switching) = (self.tags_in(span), &self.branches.switching);
+        switching.get(switching.partition_point(|tag| *tag < tags.start)).is_some_and(|tag| tags.contains(tag))
+    }
+}
+
+fn parse_as(format: &Format, text: &str, has_erb: bool) -> Result<Tree, Problem> {
+    match format {
+        Format::Env => dotenv::parse(text),
+        Format::Json => yaml::parse(&without_surrogates(text), has_erb),
+        _ => yaml::parse(text, has_erb),
+    }
+}
+
+/// JSON writes an emoji as two `\uD…` escapes, which libyaml refuses. Private-use ones are as long.
+fn without_surrogates(json: &str) -> Cow<'_, str> {
+    let mut text = Cow::Borrowed(json);
+    for (at, _) in json.match_indices("\\u") {
+        if let [b'd' | b'D', b'8' | b'9' | b'a'..=b'f' | b'A'..=b'F', ..] = json.as_bytes()[at + 2..] {
+            text.to_mut().replace_range(at + 2..at + 3, "e");
+        }
+    }
+    text
+}

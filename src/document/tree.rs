@@ -1,0 +1,174 @@
+//! One parse of a file: its nodes in order, with positions, duplicate keys and aliases kept.
+
+use std::ops::{Index, Range};
+
+use super::erb::Mixture;
+
+pub type NodeId = usize;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Style {
+    Plain,
+    Quoted,
+    /// `|` or `>`
+    Block,
+}
+
+/// It has no `Display` and no `Debug`: its text may be a secret.
+pub struct Scalar {
+    /// The value, with ERB as it is written.
+    pub text: String,
+    pub style: Style,
+    pub erb: Option<Box<Mixture>>,
+}
+
+pub enum Shape {
+    Scalar(Scalar),
+    List(Vec<NodeId>),
+    /// Keys and values in turn.
+    Mapping(Vec<NodeId>),
+    /// `None` when ERB would write the anchor or its name.
+    Alias(Option<NodeId>),
+}
+
+pub struct Node {
+    pub shape: Shape,
+    /// From its anchor or tag to the end of its content.
+    pub span: Range<usize>,
+    pub anchor: Option<Box<str>>,
+    pub tag: Option<Box<str>>,
+    /// Whether it is a list or mapping in brackets.
+    pub is_flow: bool,
+    /// The first node after this one and all that it holds.
+    pub next: NodeId,
+}
+
+#[derive(Default)]
+pub struct Tree {
+    pub nodes: Vec<Node>,
+    /// One for each document of the file.
+    pub roots: Vec<NodeId>,
+    /// Each from its `#` to the end of its line.
+    pub comments: Vec<Range<usize>>,
+    /// The ERB output tags that this parse left out.
+    pub dropped_tags: Vec<usize>,
+}
+
+/// A key and its value, as a mapping has them once its merge keys are resolved.
+#[derive(Clone, Copy)]
+pub struct Pair {
+    pub key: NodeId,
+    pub value: NodeId,
+    /// Whether it came through an alias under `<<`.
+    pub is_inherited: bool,
+    /// Whether a later pair with the same key replaces it.
+    pub is_overridden: bool,
+}
+
+impl Index<NodeId> for Tree {
+    type Output = Node;
+
+    fn index(&self, id: NodeId) -> &Node {
+        &self.nodes[id]
+    }
+}
+
+impl Node {
+    pub fn scalar(&self) -> Option<&Scalar> {
+        match &self.shape {
+            Shape::Scalar(scalar) => Some(scalar),
+            _ => None,
+        }
+    }
+
+    pub fn children(&self) -> &[NodeId] {
+        match &self.shape {
+            Shape::List(children) | Shape::Mapping(children) => children,
+            _ => &[],
+        }
+    }
+
+    pub fn is_mapping(&self) -> bool {
+        matches!(self.shape, Shape::Mapping(_))
+    }
+
+    /// The keys and values as they are written.
+    pub fn entries(&self) -> impl Iterator<Item = (NodeId, NodeId)> {
+        let children = if self.is_mapping() { self.children() } else { &[] };
+        children.chunks_exact(2).map(|entry| (entry[0], entry[1]))
+    }
+}
+
+impl Tree {
+    /// Adds a node that holds no others yet.
+    pub(super) fn push(&mut self, shape: Shape, span: Range<usize>) -> NodeId {
+        let id = self.nodes.len();
+        self.nodes.push(Node { shape, span, anchor: None, tag: None, is_flow: false, next: id + 1 });
+        id
+    }
+
+    /// One mapping of scalars, for the formats that hold nothing else.
+    pub(super) fn flat(scalars: impl IntoIterator<Item = (Scalar, Range<usize>)>) -> Self {
+        let mut tree = Self { roots: vec![0], ..Self::default() };
+        tree.push(Shape::List(Vec::new()), 0..0);
+        let children = scalars.into_iter().map(|(scalar, span)| tree.push(Shape::Scalar(scalar), span)).collect();
+        (tree.nodes[0].shape, tree.nodes[0].next) = (Shape::Mapping(children), tree.nodes.len());
+        tree
+    }
+
+    /// The node itself, or what it is an alias of.
+    pub fn resolve(&self, id: NodeId) -> NodeId {
+        match self[id].shape {
+            Shape::Alias(Some(target)) => target,
+            _ => id,
+        }
+    }
+
+    pub fn text(&self, id: NodeId) -> Option<&str> {
+        self[self.resolve(id)].scalar().map(|scalar| scalar.text.as_str())
+    }
+
+    /// A key as it reads in a dotted path: a symbol without its colon.
+    pub fn key_name(&self, key: NodeId) -> &str {
+        let name = self.text(key).unwrap_or("?");
+        name.strip_prefix(':').filter(|rest| !rest.is_empty()).map_or(name, |rest| rest.trim_matches(['"', '\'']))
+    }
+
+    /// A mapping's pairs in the order in which Ruby assigns them. There, unlike in the YAML
+    /// specification, a merge also replaces the keys that stand before it.
+    pub fn pairs(&self, mapping: NodeId) -> Vec<Pair> {
+        let mut pairs = Vec::with_capacity(self[mapping].children().len() / 2);
+        self.collect_pairs(mapping, false, &mut pairs);
+        let text = |pair: &Pair| self.text(pair.key);
+        let mut order: Vec<usize> = (0..pairs.len()).collect();
+        order.sort_by_key(|at| text(&pairs[*at]));
+        for twins in order.windows(2) {
+            let (earlier, later) = (text(&pairs[twins[0]]), text(&pairs[twins[1]]));
+            pairs[twins[0]].is_overridden = earlier.is_some() && earlier == later;
+        }
+        pairs
+    }
+
+    fn collect_pairs(&self, mapping: NodeId, is_inherited: bool, pairs: &mut Vec<Pair>) {
+        for (key, value) in self[mapping].entries() {
+            let is_merge = self.text(key) == Some("<<") && self[key].tag.as_deref() != Some("tag:yaml.org,2002:str");
+            let sources = match &self[value].shape {
+                Shape::List(sources) => sources.as_slice(),
+                _ => std::slice::from_ref(&value),
+            };
+            if is_merge && sources.iter().all(|source| self[self.resolve(*source)].is_mapping()) {
+                for &source in sources.iter().rev() {
+                    self.collect_pairs(self.resolve(source), is_inherited || self.resolve(source) != source, pairs);
+                }
+            } else {
+                pairs.push(Pair { key, value, is_inherited, is_overridden: false });
+            }
+        }
+    }
+
+    /// The comments that start inside a stretch of the file.
+    pub fn comments_in(&self, span: Range<usize>) -> &[Range<usize>] {
+        let rest = &self.comments[self.comments.partition_point(|comment| comment.start < span.start)..];
+        &rest[..rest.partition_point(|comment| comment.start < span.end)]
+    }
+}

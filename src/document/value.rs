@@ -1,0 +1,135 @@
+//! Settings as Ruby would load them: typed, with aliases and merge keys resolved.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+
+use super::tree::{Node, NodeId, Scalar, Shape, Style, Tree};
+use super::typing::{Type, type_of};
+
+/// A scalar and its type. It has no `Display` and no `Debug`: its text may be a secret.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Atom {
+    pub text: Arc<str>,
+    pub kind: Type,
+    /// A tag that only Ruby can apply, such as `!ruby/regexp`.
+    pub tag: Option<Arc<str>>,
+    pub note: Option<Note>,
+}
+
+/// Why an atom's text is not the setting's value.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Note {
+    Erb,
+    Encrypted,
+}
+
+pub type Mapping = IndexMap<Atom, Value>;
+
+#[derive(Clone, PartialEq)]
+pub enum Value {
+    Atom(Atom),
+    List(Vec<Value>),
+    Mapping(Mapping),
+}
+
+impl Atom {
+    pub fn typed(text: &str, kind: Type) -> Self {
+        Self { text: text.into(), kind, tag: None, note: None }
+    }
+
+    pub fn string(text: &str) -> Self {
+        Self::typed(text, Type::String)
+    }
+
+    pub fn of(node: &Node, scalar: &Scalar) -> Self {
+        let tag = node.tag.as_deref();
+        let is_string_tag = matches!(tag, Some("tag:yaml.org,2002:str" | "!str"));
+        let is_string = is_string_tag || scalar.erb.is_some() || (tag.is_none() && scalar.style != Style::Plain);
+        Self {
+            text: scalar.text.as_str().into(),
+            kind: if is_string { Type::String } else { type_of(&scalar.text) },
+            tag: tag.filter(|_| !is_string_tag).map(Arc::from),
+            note: scalar.erb.as_ref().map(|_| Note::Erb),
+        }
+    }
+}
+
+impl Value {
+    pub fn of(tree: &Tree, id: NodeId) -> Self {
+        Self::build(tree, id, &mut HashMap::new())
+    }
+
+    /// The first document, which is all that Ruby loads.
+    pub fn of_first_document(tree: &Tree) -> Self {
+        tree.roots.first().map_or(Self::null(), |root| Self::of(tree, *root))
+    }
+
+    /// `atoms` shares the text of a scalar among all the aliases that reach it.
+    fn build(tree: &Tree, id: NodeId, atoms: &mut HashMap<NodeId, Atom>) -> Self {
+        let id = tree.resolve(id);
+        match &tree[id].shape {
+            Shape::Scalar(scalar) => Self::Atom(atoms.entry(id).or_insert_with(|| Atom::of(&tree[id], scalar)).clone()),
+            Shape::Alias(_) => Self::Atom(Atom { note: Some(Note::Erb), ..Atom::string("*alias") }),
+            Shape::List(items) => Self::List(items.iter().map(|item| Self::build(tree, *item, atoms)).collect()),
+            Shape::Mapping(_) => {
+                let mut mapping = Mapping::new();
+                for pair in tree.pairs(id) {
+                    let key = match Self::build(tree, pair.key, atoms) {
+                        Self::Atom(key) => key,
+                        _ => Atom::string("?"),
+                    };
+                    mapping.insert(key, Self::build(tree, pair.value, atoms));
+                }
+                Self::Mapping(mapping)
+            }
+        }
+    }
+
+    pub fn null() -> Self {
+        Self::Atom(Atom::typed("", Type::Null))
+    }
+
+    pub fn string(text: &str) -> Self {
+        Self::Atom(Atom::string(text))
+    }
+
+    pub fn is_null(&self) -> bool {
+        matches!(self, Self::Atom(atom) if atom.kind == Type::Null)
+    }
+
+    pub fn text(&self) -> Option<&str> {
+        match self {
+            Self::Atom(atom) if atom.kind != Type::Null => Some(&atom.text),
+            _ => None,
+        }
+    }
+
+    pub fn mapping(&self) -> Option<&Mapping> {
+        match self {
+            Self::Mapping(mapping) => Some(mapping),
+            _ => None,
+        }
+    }
+}
+
+/// The mapping under a name, which may be written as a symbol; an empty one if there is none.
+pub fn section(mapping: &Mapping, name: &str) -> Mapping {
+    field(mapping, name).and_then(Value::mapping).cloned().unwrap_or_default()
+}
+
+pub fn field<'a>(mapping: &'a Mapping, name: &str) -> Option<&'a Value> {
+    mapping.get(&Atom::string(name)).or_else(|| mapping.get(&Atom::typed(&format!(":{name}"), Type::Symbol)))
+}
+
+/// Mappings merge key by key; anything else is replaced, lists too.
+pub fn deep_merge(mut under: Mapping, over: Mapping) -> Mapping {
+    for (key, value) in over {
+        match (under.get_mut(&key), value) {
+            (Some(Value::Mapping(old)), Value::Mapping(new)) => *old = deep_merge(std::mem::take(old), new),
+            (_, value) => drop(under.insert(key, value)),
+        }
+    }
+    under
+}

@@ -1,0 +1,75 @@
+//! A key as the caller gives it: a file, or its text in a flag or a variable.
+
+use std::env;
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use zeroize::Zeroizing;
+
+use crate::document::decode::decode;
+use crate::error::{Error, Result};
+
+const MAX_KEY_BYTES: u64 = 1 << 20;
+
+pub struct KeySource {
+    pub text: Zeroizing<String>,
+    /// What to call it in a message. Never the text itself.
+    pub origin: String,
+    pub path: Option<PathBuf>,
+}
+
+impl KeySource {
+    pub fn file(path: &Path) -> Result<Self> {
+        let mut bytes = Zeroizing::new(Vec::new());
+        let read = File::open(path).and_then(|file| file.take(MAX_KEY_BYTES).read_to_end(&mut bytes));
+        read.map_err(|cause| Error::io("read the key", path, cause))?;
+        Ok(Self::stored(&bytes, path))
+    }
+
+    pub fn stored(bytes: &[u8], path: &Path) -> Self {
+        Self { text: Zeroizing::new(decode(bytes).0), origin: path.display().to_string(), path: Some(path.to_owned()) }
+    }
+
+    /// `value` is a path or the key's text; `origin` is the flag or variable that holds it.
+    pub fn named(value: &str, origin: &str) -> Result<Self> {
+        let path = expand_home(value);
+        if path.exists() {
+            return Self::file(&path);
+        }
+        if value.contains("-----BEGIN") || value.contains(" AAAA") {
+            return Ok(Self {
+                text: Zeroizing::new(value.to_owned()),
+                origin: format!("the key in {origin}"),
+                path: None,
+            });
+        }
+        // A damaged key is not a path either, and must not be repeated.
+        let looks_like_path = value.len() < 200
+            && !value.contains('\n')
+            && value.split('/').all(|name| name.len() < 40)
+            && !value.ends_with('=');
+        let named = if looks_like_path { format!(" ({value})") } else { String::new() };
+        Err(Error::new(
+            format!("{origin}{named} is neither a file nor a key"),
+            "give the path of a key file, or the key's whole text",
+        ))
+    }
+
+    pub fn from_variable(name: &str) -> Result<Option<Self>> {
+        let value = env::var(name).ok().map(Zeroizing::new).filter(|value| !value.is_empty());
+        value.map(|value| Self::named(&value, name)).transpose()
+    }
+
+    pub fn file_name(&self) -> &str {
+        self.path.as_deref().and_then(Path::file_name).and_then(|name| name.to_str()).unwrap_or("")
+    }
+}
+
+pub fn home() -> Option<PathBuf> {
+    env::home_dir().filter(|home| home.is_absolute())
+}
+
+pub fn expand_home(path: &str) -> PathBuf {
+    path.strip_prefix("~/").and_then(|rest| Some(home()?.join(rest))).unwrap_or_else(|| path.into())
+}

@@ -1,0 +1,99 @@
+//! Muchkeys: a git2consul repository with one file for each key, in a folder for each application.
+
+use super::{Convention, Layout, Objection, Profile, TreeSpec, globs_below};
+use crate::document::Format;
+use crate::error::Result;
+use crate::glob::{self, Globs};
+use crate::path::RelPath;
+use crate::snapshot::Snapshot;
+
+pub const CONVENTION: Convention =
+    Convention { name: "muchkeys", usual_root: None, options: &["search_paths", "secrets_path_hint"], objection, open };
+
+const SECRETS: &str = "secrets";
+const SIGNATURES: &str = "signatures";
+/// The application whose keys every other one falls back on.
+const SHARED: &str = "shared";
+
+struct Muchkeys {
+    root: RelPath,
+    globs: Globs,
+    signatures: Globs,
+    hint: String,
+}
+
+fn hint(spec: &TreeSpec) -> &str {
+    spec.secrets_path_hint.as_deref().map_or(SECRETS, |hint| hint.trim_matches('/'))
+}
+
+/// The usual folders stay guarded beside the configured ones: a secret there is a leak all the same.
+fn searched(spec: &TreeSpec) -> Vec<String> {
+    let usual = ["config", SECRETS, &glob::escape(hint(spec))].map(|folder| format!("*/{folder}"));
+    let configured = spec.search_paths.iter().map(|path| {
+        let parts = path.split('/').filter(|part| !matches!(*part, "" | "."));
+        parts.map(|part| if part == "APP" { "*" } else { part }).collect::<Vec<_>>().join("/")
+    });
+    usual.into_iter().chain(configured).map(|folder| folder + "/**").collect()
+}
+
+fn objection(spec: &TreeSpec) -> Objection {
+    let covers_signatures = |path: &String| {
+        let mut below_application = Globs::default();
+        let rest = path.split_once('/').map_or("**", |(_, rest)| rest);
+        path.starts_with("**")
+            || path.starts_with('!')
+            || below_application.push_path(rest).is_err()
+            || below_application.may_match_below(SIGNATURES)
+    };
+    searched(spec).iter().any(covers_signatures).then_some((
+        "this path covers `APP/signatures/`, so Muchkeys would serve signatures as keys",
+        "name a folder inside each application, such as `APP/config`",
+    ))
+}
+
+fn open(spec: &TreeSpec, _: &Snapshot<'_>) -> Result<Box<dyn Layout>> {
+    Ok(Box::new(Muchkeys {
+        root: spec.root.clone(),
+        globs: globs_below(&spec.root, &searched(spec))?,
+        signatures: globs_below(&spec.root, &[format!("*/{SIGNATURES}/**")])?,
+        hint: hint(spec).to_lowercase(),
+    }))
+}
+
+impl Muchkeys {
+    /// The application's name, and the path inside its folder.
+    fn split<'a>(&self, path: &'a RelPath) -> (&'a str, &'a str) {
+        path.below(&self.root).and_then(|rest| rest.split_once('/')).unwrap_or(("", path))
+    }
+}
+
+impl Layout for Muchkeys {
+    fn globs(&self) -> &Globs {
+        &self.globs
+    }
+
+    fn describe(&self, path: &RelPath, profile: &mut Profile) {
+        let (application, rest) = self.split(path);
+        let key = format!("{application}.{}", rest.replace('/', "."));
+        let folders = format!("/{}", rest.to_lowercase());
+        let is_secret = [SECRETS, &self.hint].iter().any(|name| folders.contains(&format!("/{name}/")));
+        let format = if is_secret { Format::Envelope(key) } else { Format::Value(key) };
+        profile.read_as(format, "move it to the application's secrets/ folder, then run `chamberlain secure`");
+        if !application.eq_ignore_ascii_case(SHARED) {
+            profile.namespaces.push(application.to_owned());
+        }
+    }
+
+    fn holds(&self, path: &RelPath) -> bool {
+        self.globs.matches(path)
+    }
+
+    fn reaches_into(&self, folder: &RelPath) -> bool {
+        self.globs.may_match_below(folder) || self.signatures.may_match_below(folder)
+    }
+
+    fn signature_path(&self, path: &RelPath) -> Option<RelPath> {
+        let rest = self.split(path).1;
+        RelPath::parse(&format!("{}{SIGNATURES}/{rest}.sig", &path[..path.len() - rest.len()]))
+    }
+}

@@ -1,0 +1,36 @@
+//! The `config` gem, once RailsConfig: one base file and one file for each environment.
+
+use super::{Convention, FIX_WITH_ERB, Layout, Profile, TreeSpec, chamber, globs_below, stem};
+use crate::document::Format;
+use crate::error::Result;
+use crate::glob::Globs;
+use crate::path::RelPath;
+use crate::snapshot::Snapshot;
+
+pub const CONVENTION: Convention =
+    Convention { name: "rails-config", usual_root: Some(""), options: &[], objection: |_| None, open };
+
+struct RailsConfig {
+    globs: Globs,
+    has_chamber_key: bool,
+}
+
+fn open(spec: &TreeSpec, snapshot: &Snapshot<'_>) -> Result<Box<dyn Layout>> {
+    let globs = globs_below(&spec.root, &["config/settings{.local,}.yml", "config/{settings,environments}/*.yml"])?;
+    Ok(Box::new(RailsConfig { globs, has_chamber_key: chamber::has_key(snapshot, &spec.root)? }))
+}
+
+impl Layout for RailsConfig {
+    fn globs(&self) -> &Globs {
+        &self.globs
+    }
+
+    fn describe(&self, path: &RelPath, profile: &mut Profile) {
+        profile.read_as(Format::Yaml, FIX_WITH_ERB);
+        let folder = path.parent().name().to_ascii_lowercase();
+        if folder == "environments" || (folder == "settings" && !self.has_chamber_key) {
+            profile.environments.push(stem(path).to_owned());
+            profile.namespaces.push(stem(path).to_owned());
+        }
+    }
+}

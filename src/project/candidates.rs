@@ -1,0 +1,65 @@
+//! Explains a check that found no settings: a pass would be a false green.
+
+use std::path::Path;
+
+use walkdir::WalkDir;
+
+use super::Project;
+use crate::error::{Error, Result};
+use crate::path::POLICY;
+use crate::text::listed;
+
+const MAX_NAMED: usize = 5;
+const MAX_DEPTH: usize = 4;
+const MAX_ENTRIES: usize = 20_000;
+const DEPENDENCIES: [&str; 4] = ["node_modules", "vendor", "target", "tmp"];
+
+impl Project<'_> {
+    /// `untracked_root` is the root's folder when there is no git to ask for names.
+    pub fn nothing_to_check(&self, untracked_root: Option<&Path>) -> Result<Error> {
+        let mut nested = match untracked_root {
+            Some(folder) => search_disk(folder),
+            None => self.snapshot.tracked_named(looks_like_settings)?.iter().map(ToString::to_string).collect(),
+        };
+        nested.retain(|path| path != POLICY);
+        nested.sort_unstable();
+        let ignored: Vec<String> = self.inventory.ignored.iter().map(ToString::to_string).collect();
+        let root = self.snapshot.root();
+        let mut message = format!("found no settings file in {}", if root.is_empty() { "this project" } else { root });
+        let mut help = "run it in the application's folder, or list the files under `trees` in .chamberlain.yml";
+        if !ignored.is_empty() {
+            message += &format!("; git ignores {}", some_of(&ignored));
+            help = "track the settings with `git add --force`, or take them out of .gitignore";
+        }
+        if !nested.is_empty() {
+            message += &format!("; it saw, but was not asked to check, {}", some_of(&nested));
+            help = "name the application's folder with --rootpath, or add it to `trees` in .chamberlain.yml; \
+                    `exclude`, --files and --namespaces also leave files out";
+        }
+        Ok(Error::new(message, help))
+    }
+}
+
+fn looks_like_settings(name: &[u8]) -> bool {
+    let name = String::from_utf8_lossy(name).to_lowercase();
+    let is_yaml = name.ends_with(".yml") || name.ends_with(".yml.erb");
+    is_yaml && (name.contains("settings") || name == "consult.yml" || name == POLICY)
+}
+
+fn search_disk(folder: &Path) -> Vec<String> {
+    let is_own = |entry: &walkdir::DirEntry| {
+        let name = entry.file_name().to_string_lossy();
+        entry.depth() == 0 || !entry.file_type().is_dir() || !(name.starts_with('.') || DEPENDENCIES.contains(&&*name))
+    };
+    let entries =
+        WalkDir::new(folder).max_depth(MAX_DEPTH).into_iter().filter_entry(is_own).take(MAX_ENTRIES).flatten();
+    let wanted = entries.filter(|entry| looks_like_settings(entry.file_name().as_encoded_bytes()));
+    wanted
+        .filter_map(|entry| Some(entry.path().strip_prefix(folder).ok()?.to_string_lossy().replace('\\', "/")))
+        .collect()
+}
+
+fn some_of(paths: &[String]) -> String {
+    let more = (paths.len() > MAX_NAMED).then(|| format!("{} more", paths.len() - MAX_NAMED));
+    listed(&paths.iter().take(MAX_NAMED).cloned().chain(more).collect::<Vec<_>>(), "and")
+}

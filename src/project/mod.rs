@@ -1,0 +1,150 @@
+//! A snapshot with its policy and layouts applied: which files are guarded, and by which keys.
+
+mod candidates;
+mod inventory;
+pub mod scope;
+pub mod workspace;
+
+use std::collections::BTreeSet;
+
+use crate::cipher::rsa_key;
+use crate::document::decode::decode;
+use crate::error::{Error, Result};
+use crate::layout::{CONVENTIONS, Layout, Profile, TreeSpec, chamber};
+use crate::path::{POLICY, RelPath, SIGNATURE_KEY, is_marked};
+use crate::policy::{Approver, Policy};
+use crate::signature::key::PublicKey;
+use crate::snapshot::{Content, Snapshot};
+pub use inventory::Inventory;
+use scope::Scope;
+
+pub struct Project<'a> {
+    pub snapshot: Snapshot<'a>,
+    pub scope: Scope,
+    /// The default one where there is no file.
+    pub policy: Policy,
+    pub policy_path: Option<RelPath>,
+    pub trees: Vec<SettingsTree>,
+    pub inventory: Inventory,
+    /// The tracked files whose names start as those of keys and trust files do.
+    marked: Vec<RelPath>,
+}
+
+pub struct SettingsTree {
+    pub spec: TreeSpec,
+    pub layout: Box<dyn Layout>,
+    /// Chamber's signature key, as an approver of this tree.
+    pub signature_key: Option<Approver>,
+}
+
+impl<'a> Project<'a> {
+    pub fn open(snapshot: Snapshot<'a>, scope: &Scope) -> Result<Self> {
+        let policy_path = snapshot.child(&RelPath::default(), POLICY)?;
+        let text = policy_path.as_ref().map(|path| read_trusted(&snapshot, path)).transpose()?;
+        let policy = text.map_or(Ok(Policy::default()), |text| Policy::parse(&text))?;
+        let mut project = Self { policy_path, ..Self::without_keys(snapshot, scope, policy)? };
+        for tree in &mut project.trees {
+            tree.signature_key = match signature_key(&project.snapshot, &tree.spec, scope) {
+                // With approvers the key has no say, so it may be broken.
+                Err(_) if !project.policy.approvers.is_empty() => None,
+                key => key?,
+            };
+        }
+        Ok(project)
+    }
+
+    /// Finds the files under a given policy, and reads no trust file.
+    pub fn without_keys(snapshot: Snapshot<'a>, scope: &Scope, policy: Policy) -> Result<Self> {
+        let marked = snapshot.tracked_named(is_marked)?;
+        let open = |spec: TreeSpec| {
+            Ok(SettingsTree { layout: (spec.convention.open)(&spec, &snapshot)?, spec, signature_key: None })
+        };
+        let trees = specs(&policy, scope, &marked).into_iter().map(open).collect::<Result<_>>()?;
+        let (scope, inventory) = (scope.clone(), Inventory::default());
+        let mut project = Self { snapshot, scope, policy, policy_path: None, trees, inventory, marked };
+        project.inventory = project.survey(&project)?;
+        Ok(project)
+    }
+
+    pub fn trees_of<'s>(&'s self, path: &RelPath) -> impl Iterator<Item = &'s SettingsTree> {
+        self.trees.iter().filter(move |tree| tree.layout.holds(path))
+    }
+
+    pub fn is_excluded(&self, path: &RelPath) -> bool {
+        self.policy.exclude.matches(path) && !path.is_root_policy()
+    }
+
+    /// By its name, whether or not it exists.
+    pub fn is_settings(&self, path: &RelPath) -> bool {
+        self.trees_of(path).next().is_some() && !path.is_trust_file() && !self.is_excluded(path)
+    }
+
+    pub fn is_guarded(&self, path: &RelPath) -> bool {
+        if path.is_trust_file() { !self.is_excluded(path) } else { self.is_settings(path) }
+    }
+
+    /// Whether the caller's flags leave a path in.
+    pub fn is_selected(&self, path: &RelPath) -> bool {
+        let wanted = &self.scope.namespaces;
+        let is_in_namespace = || {
+            let own = self.profile(path).namespaces;
+            own.is_empty() || own.iter().any(|name| wanted.iter().any(|other| name.eq_ignore_ascii_case(other)))
+        };
+        path.is_trust_file()
+            || ((self.scope.files.is_empty() || self.is_settings(path)) && (wanted.is_empty() || is_in_namespace()))
+    }
+
+    pub fn profile(&self, path: &RelPath) -> Profile {
+        let mut profile = Profile::default();
+        self.trees_of(path).for_each(|tree| tree.layout.describe(path, &mut profile));
+        profile
+    }
+
+    pub fn signature_path(&self, path: &RelPath) -> RelPath {
+        let elsewhere = |tree: &SettingsTree| tree.layout.signature_path(path).filter(|_| tree.layout.holds(path));
+        self.trees.iter().find_map(elsewhere).unwrap_or_else(|| path.signature_beside())
+    }
+}
+
+/// What is found without a policy, then what the policy adds.
+fn specs(policy: &Policy, scope: &Scope, marked: &[RelPath]) -> Vec<TreeSpec> {
+    if !scope.files.is_empty() {
+        return vec![TreeSpec { files: scope.files.clone(), ..TreeSpec::of(chamber::CONVENTION) }];
+    }
+    let usual = CONVENTIONS.into_iter().filter(|convention| convention.usual_root.is_some()).map(TreeSpec::of);
+    let keyed: BTreeSet<RelPath> = marked.iter().filter(|path| path.is_public_key()).map(RelPath::parent).collect();
+    let nested = keyed.into_iter().filter(|folder| !folder.is_empty() && !policy.exclude.matches_all_below(folder));
+    let mut specs: Vec<TreeSpec> =
+        usual.chain(nested.map(|root| TreeSpec { root, ..TreeSpec::of(chamber::CONVENTION) })).collect();
+    for spec in &policy.trees {
+        let is_same = |other: &TreeSpec| other.convention.name == spec.convention.name && other.root == spec.root;
+        if !spec.convention.options.is_empty() || !specs.iter().any(is_same) {
+            specs.push(spec.clone());
+        }
+    }
+    specs
+}
+
+fn signature_key(snapshot: &Snapshot<'_>, spec: &TreeSpec, scope: &Scope) -> Result<Option<Approver>> {
+    if spec.convention.name != chamber::CONVENTION.name {
+        return Ok(None);
+    }
+    let (name, text) = match (snapshot.child(&spec.root, SIGNATURE_KEY)?, &scope.signature_key) {
+        (Some(path), _) => (path.to_string(), read_trusted(snapshot, &path)?),
+        (None, Some(text)) if spec.root.is_empty() => (SIGNATURE_KEY.to_owned(), text.clone()),
+        (None, _) => return Ok(None),
+    };
+    let key = rsa_key::public(&text).and_then(|key| PublicKey::rsa(&key).ok_or(rsa_key::BadRsaKey::NotPublic));
+    let key = key.map_err(|why| Error::new(format!("{name} {why}"), "restore the file from git"))?;
+    Ok(Some(Approver { name: format!("the holder of {}", name.replace(".pub.pem", ".pem")), keys: vec![key] }))
+}
+
+/// Without such a file nothing can be judged, so failing to read it is no mere finding.
+fn read_trusted(snapshot: &Snapshot<'_>, path: &RelPath) -> Result<String> {
+    let why = match snapshot.read(path)? {
+        Content::Bytes(bytes) => return Ok(decode(&bytes).0),
+        Content::Unreadable(why) => why.to_string(),
+        Content::Absent => "it is a link to a folder".to_owned(),
+    };
+    Err(Error::new(format!("{path} cannot be read: {why}"), "put a regular file there, or restore it from git"))
+}

@@ -1,0 +1,144 @@
+//! Where a command runs: its repository, if it has one, and the way to its root.
+
+use std::path::{Component, Path, PathBuf};
+
+use super::Project;
+use super::scope::{Scope, Selection};
+use crate::atomic;
+use crate::error::{Error, Result};
+use crate::git::Repository;
+use crate::path::{POLICY, RelPath};
+use crate::snapshot::{Snapshot, Target};
+use crate::text::shell_word;
+
+pub struct Workspace {
+    pub repository: Option<Repository>,
+    /// The top of the work tree; without git, the root.
+    pub top: PathBuf,
+    pub selection: Selection,
+    current: PathBuf,
+    /// `--rootpath`, else the current folder, from the top.
+    start: RelPath,
+}
+
+impl Workspace {
+    pub fn open(selection: &Selection) -> Result<Self> {
+        Self::find(selection, |folder| folder.canonicalize().ok().filter(|_| cfg!(unix)).unwrap_or(folder))
+    }
+
+    /// For a pull request: a link in the checkout must not move the root.
+    pub fn open_for_commits(selection: &Selection) -> Result<Self> {
+        Self::find(selection, |folder| folder)
+    }
+
+    fn find(selection: &Selection, resolve: fn(PathBuf) -> PathBuf) -> Result<Self> {
+        let current =
+            std::env::current_dir().map_err(|cause| Error::io("find", Path::new("the current folder"), cause))?;
+        let folder = resolve(without_dots(&current.join(selection.rootpath.clone().unwrap_or_default())));
+        let repository = Repository::discover(&folder)?;
+        let (top, start) = match &repository {
+            Some(repository) => {
+                let top = repository.top.clone().unwrap_or_else(|| current.clone());
+                let start = relative(&folder, &top).filter(|start| start.below(".git").is_none());
+                (top, start.unwrap_or_default())
+            }
+            None => {
+                let with_policy = folder.ancestors().find(|above| atomic::exists(&above.join(POLICY)));
+                (with_policy.filter(|_| selection.rootpath.is_none()).unwrap_or(&folder).to_owned(), RelPath::default())
+            }
+        };
+        Ok(Self { repository, top, selection: selection.clone(), current, start })
+    }
+
+    pub fn needs_repository(&self, what: &str) -> Result<&Repository> {
+        let help = "run it inside a git repository, or make one with `git init`";
+        self.repository.as_ref().ok_or_else(|| {
+            Error::new(format!("{what} needs git, and {} is in no repository", self.top.display()), help)
+        })
+    }
+
+    /// The root as a snapshot of the whole repository has it.
+    pub fn root_in(&self, whole: &Snapshot<'_>) -> Result<Option<RelPath>> {
+        if self.selection.rootpath.is_some() {
+            return Ok(Some(self.start.clone()));
+        }
+        for folder in self.start.ancestors() {
+            if whole.child(&folder, POLICY)?.is_some() {
+                return Ok(Some(folder));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The working tree, from its root.
+    pub fn disk(&self) -> Result<Snapshot<'_>> {
+        if self.repository.as_ref().is_some_and(|repository| repository.top.is_none()) {
+            return Err(Error::new(
+                "a bare repository has no working tree",
+                "check commits with `chamberlain verify --base REV --head REV`",
+            ));
+        }
+        let folder = self.top.join(&*self.start);
+        if !folder.is_dir() {
+            return Err(Error::new(
+                format!("the root {} is not a folder", folder.display()),
+                "name the application's folder with --rootpath",
+            ));
+        }
+        let whole = Snapshot::of_disk(&self.top, self.repository.as_ref(), &RelPath::default())?;
+        let root = self.root_in(&whole)?.unwrap_or_default();
+        Ok(whole.with_root(root))
+    }
+
+    pub fn project<'a>(&self, snapshot: Snapshot<'a>) -> Result<Project<'a>> {
+        let scope = Scope::of(&self.selection, self, snapshot.root())?;
+        Project::open(snapshot, &scope)
+    }
+
+    /// A path as the caller wrote it: from the current folder if that leads into the root, else from the root.
+    pub fn path_in_root(&self, given: &Path, root: &RelPath) -> Result<RelPath> {
+        let root = self.top.join(&**root);
+        let inside = |from: &Path| relative(&without_dots(&from.join(given)), &root);
+        let through_links = || relative(&self.current.join(given).canonicalize().ok()?, &root);
+        inside(&self.current).or_else(through_links).or_else(|| inside(&root)).ok_or_else(|| {
+            Error::new(
+                format!("{} is outside the root, {}", given.display(), root.display()),
+                "name a path inside it, or another --rootpath",
+            )
+        })
+    }
+
+    /// The file on disk that a write to `path` must go to. It is never outside the repository.
+    pub fn place_to_write(&self, disk: &Snapshot<'_>, path: &RelPath) -> Result<PathBuf> {
+        let why = match disk.locate(path)? {
+            Target::File(real, _) | Target::Missing(real) => return Ok(self.top.join(&*real)),
+            Target::Folder(..) => "it is a folder".to_owned(),
+            Target::Unreadable(why) => why.to_string(),
+        };
+        Err(Error::new(format!("cannot write {path}: {why}"), "remove it, or put a regular file there"))
+    }
+
+    /// A command line for the reader, with the flags that keep it at this root.
+    pub fn command(&self, words: &str) -> String {
+        let rootpath = self.selection.rootpath.as_ref().filter(|_| self.top.join(&*self.start) != self.current);
+        let flag = rootpath.map(|path| format!(" --rootpath {}", shell_word(&path.to_string_lossy())));
+        format!("chamberlain {words}{}", flag.unwrap_or_default())
+    }
+}
+
+fn without_dots(path: &Path) -> PathBuf {
+    let mut clean = PathBuf::new();
+    for part in path.components() {
+        match part {
+            Component::CurDir => {}
+            Component::ParentDir => drop(clean.pop()),
+            part => clean.push(part),
+        }
+    }
+    clean
+}
+
+fn relative(path: &Path, folder: &Path) -> Option<RelPath> {
+    let parts: Vec<_> = path.strip_prefix(folder).ok()?.iter().map(|part| part.to_string_lossy()).collect();
+    RelPath::parse(&parts.join("/"))
+}

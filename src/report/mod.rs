@@ -1,0 +1,57 @@
+//! The result of a check, and the formats that it is written in.
+
+pub mod github;
+pub mod human;
+pub mod json;
+pub mod sarif;
+
+use std::fmt;
+
+use crate::finding::Finding;
+use crate::path::RelPath;
+
+/// What a check found. It displays as the command's human format, without colour.
+#[derive(Debug, Clone, Default)]
+pub struct Report {
+    pub(crate) findings: Vec<Finding>,
+    files: usize,
+    /// From the top of the repository, where GitHub's paths start.
+    root: RelPath,
+}
+
+impl Report {
+    pub(crate) fn new(mut findings: Vec<Finding>, files: usize, root: &RelPath) -> Self {
+        findings.sort_by(|a, b| order(a).cmp(&order(b)));
+        findings.dedup();
+        Self { findings, files, root: root.clone() }
+    }
+
+    /// Whether no finding is an error.
+    pub fn is_ok(&self) -> bool {
+        !self.findings.iter().any(Finding::is_error)
+    }
+
+    /// How many settings files were checked.
+    pub fn files(&self) -> usize {
+        self.files
+    }
+
+    /// The findings, by path and then by line.
+    pub fn findings(&self) -> &[Finding] {
+        &self.findings
+    }
+
+    fn repository_path(&self, finding: &Finding) -> RelPath {
+        self.root.join(&finding.path)
+    }
+}
+
+fn order(finding: &Finding) -> impl Ord {
+    (&finding.path, finding.line, finding.column, finding.rule, &finding.message)
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        human::write(self, false, f)
+    }
+}

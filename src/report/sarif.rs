@@ -1,0 +1,80 @@
+//! SARIF 2.1.0, as code scanning reads it.
+
+use std::collections::HashMap;
+
+use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
+
+use super::Report;
+use crate::finding::{Finding, Rule};
+use crate::text::{hex, printable};
+
+pub fn render(report: &Report) -> String {
+    let mut seen = HashMap::new();
+    let results: Vec<Value> = report.findings.iter().map(|finding| result(report, finding, &mut seen)).collect();
+    super::json::to_text(&json!({
+        "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
+        "version": "2.1.0",
+        "runs": [{
+            "tool": {"driver": {
+                "name": "chamberlain",
+                "semanticVersion": env!("CARGO_PKG_VERSION"),
+                "rules": Rule::ALL.iter().copied().map(describe).collect::<Vec<_>>(),
+            }},
+            "columnKind": "unicodeCodePoints",
+            "results": results,
+        }],
+    }))
+}
+
+fn describe(rule: Rule) -> Value {
+    let help = format!("{} To fix it: {}.", rule.summary(), rule.advice());
+    json!({
+        "id": rule.name(),
+        "shortDescription": {"text": rule.summary()},
+        "fullDescription": {"text": rule.summary()},
+        "help": {"text": help, "markdown": help},
+        "defaultConfiguration": {"level": rule.severity().to_string()},
+        "properties": {"tags": ["security"]},
+    })
+}
+
+/// `seen` numbers the findings that share a rule, a path and a key.
+fn result(report: &Report, finding: &Finding, seen: &mut HashMap<String, usize>) -> Value {
+    let path = report.repository_path(finding);
+    // Not the line, which moves, and not the value, which could be guessed from its hash.
+    let identity =
+        [finding.rule.name(), &path, finding.key.as_deref().unwrap_or(""), finding.commit.as_deref().unwrap_or("")];
+    let hash = hex(&Sha256::digest(identity.join("\0"))[..16]);
+    let count = seen.entry(hash.clone()).and_modify(|count| *count += 1).or_insert(1);
+    let fingerprint = format!("{hash}:{count}");
+    // Code scanning needs a line, and one of an earlier commit is another line in the head.
+    let (line, column) = finding.line.zip(finding.column).filter(|_| finding.commit.is_none()).unwrap_or((1, 1));
+    json!({
+        "ruleId": finding.rule.name(),
+        "ruleIndex": Rule::ALL.iter().position(|rule| *rule == finding.rule),
+        "level": finding.severity.to_string(),
+        "message": {"text": plain(&format!("{}. To fix it: {}.", finding.message, finding.help))},
+        "locations": [{"physicalLocation": {
+            "artifactLocation": {"uri": uri(&path), "uriBaseId": "%SRCROOT%"},
+            "region": {"startLine": line, "startColumn": column},
+        }}],
+        // GitHub's upload fills in `primaryLocationLineHash` from the line's text unless it is given.
+        "partialFingerprints": {"primaryLocationLineHash": fingerprint},
+        "fingerprints": {"chamberlain/v1": fingerprint},
+    })
+}
+
+/// In a message, brackets make a link and braces a placeholder.
+fn plain(text: &str) -> String {
+    let escaped = printable(text).replace('\\', "\\\\").replace('[', "\\[").replace(']', "\\]");
+    escaped.replace('{', "{{").replace('}', "}}")
+}
+
+fn uri(path: &str) -> String {
+    let encode = |byte: u8| match byte.is_ascii_alphanumeric() || b"-._~/".contains(&byte) {
+        true => char::from(byte).to_string(),
+        false => format!("%{byte:02X}"),
+    };
+    path.bytes().map(encode).collect()
+}

@@ -1,0 +1,117 @@
+//! What an approver is asked to sign, key by key, with no secret shown.
+
+mod baseline;
+mod entries;
+pub mod human;
+mod settings;
+mod trust;
+
+use serde::Serialize;
+
+use crate::approval::verdict::who;
+use crate::error::Result;
+use crate::sign::{Desk, Waiting};
+use crate::snapshot::Content;
+use crate::work;
+use baseline::Since;
+
+#[derive(Serialize)]
+pub struct Review {
+    version: u32,
+    base: Option<String>,
+    files: Vec<FileReview>,
+}
+
+#[derive(Serialize)]
+struct FileReview {
+    path: String,
+    status: Kind,
+    /// Why it waits.
+    reason: String,
+    needs: Vec<Needed>,
+    #[serde(skip)]
+    who: String,
+    since: Since,
+    changes: Vec<Change>,
+}
+
+#[derive(Serialize, PartialEq)]
+struct Needed {
+    count: usize,
+    from: Vec<String>,
+}
+
+#[derive(Serialize, Clone, Copy, PartialEq, Eq)]
+#[serde(rename_all = "lowercase")]
+enum Kind {
+    Added,
+    Removed,
+    Changed,
+    Unchanged,
+    /// A change that is told in words.
+    Note,
+}
+
+/// A secret has no `old` and no `new`, except for its ERB with the literals masked.
+#[derive(Serialize)]
+struct Change {
+    kind: Kind,
+    key: Option<String>,
+    old: Option<String>,
+    new: Option<String>,
+    secret: bool,
+    note: Option<String>,
+}
+
+impl Change {
+    fn note(text: impl Into<String>) -> Self {
+        Self { kind: Kind::Note, key: None, old: None, new: None, secret: false, note: Some(text.into()) }
+    }
+}
+
+pub fn of(desk: &Desk<'_>, items: &[&Waiting]) -> Result<Review> {
+    let files = work::map(items, |item| file_review(desk, item))?;
+    Ok(Review { version: 1, base: desk.base.as_ref().map(|base| base.name.clone()), files })
+}
+
+fn file_review(desk: &Desk<'_>, item: &Waiting) -> Result<FileReview> {
+    let (path, unmet) = (&item.now.path, desk.unmet(item)?);
+    let (old, since) = baseline::find(desk, item)?;
+    let (old, new) = (old.bytes(), item.now.content.bytes());
+    let (status, changes) = match (old, new) {
+        _ if matches!(item.now.content, Content::Unreadable(_)) => {
+            (Kind::Changed, vec![Change::note("it cannot be read")])
+        }
+        _ if old == new && new.is_some() => (Kind::Unchanged, Vec::new()),
+        _ => {
+            let changes = if path.is_trust_file() {
+                trust::changes(path, old, new)
+            } else {
+                settings::changes(desk, path, old, new)?
+            };
+            (
+                if new.is_none() {
+                    Kind::Removed
+                } else if old.is_none() {
+                    Kind::Added
+                } else {
+                    Kind::Changed
+                },
+                changes,
+            )
+        }
+    };
+    let names = |people: &[&crate::policy::Approver]| people.iter().map(|person| person.name.clone()).collect();
+    let mut needs: Vec<Needed> =
+        unmet.iter().map(|need| Needed { count: need.count, from: names(&need.people) }).collect();
+    needs.dedup();
+    Ok(FileReview {
+        path: path.to_string(),
+        status,
+        reason: item.finding.message.clone(),
+        needs,
+        who: who(&unmet),
+        since,
+        changes,
+    })
+}

@@ -1,0 +1,94 @@
+//! The working tree, with or without git.
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use super::{Content, Entry, Kind, Listing, MAX_FILE_BYTES, Snapshot, Standing, Store, Unreadable, lossy, sorted};
+use crate::error::{Error, Result};
+use crate::git::Repository;
+use crate::git::ignore::Ignores;
+use crate::git::index::Index;
+use crate::git::objects::mode;
+use crate::path::RelPath;
+
+struct Disk<'a> {
+    top: PathBuf,
+    git: Option<(Index, Ignores<'a>)>,
+}
+
+impl<'a> Snapshot<'a> {
+    pub fn of_disk(top: &Path, repository: Option<&'a Repository>, root: &RelPath) -> Result<Self> {
+        let git = match repository {
+            Some(repository) => Some((repository.read_index()?, Ignores::new(repository))),
+            None => None,
+        };
+        Ok(Self::new(Disk { top: top.to_owned(), git }, root))
+    }
+}
+
+impl Disk<'_> {
+    fn is_submodule(&self, path: &str) -> bool {
+        self.git.as_ref().and_then(|(index, _)| index.get(path)).is_some_and(|entry| entry.mode == mode::SUBMODULE)
+    }
+}
+
+impl Store for Disk<'_> {
+    fn list(&self, folder: &RelPath, _: Entry) -> Result<Listing> {
+        let place = self.top.join(&**folder);
+        let mut entries = Vec::new();
+        let cannot_list = |cause: io::Error| Error::io("list", &place, cause);
+        for item in fs::read_dir(&place).map_err(cannot_list)? {
+            let item = item.map_err(cannot_list)?;
+            let name = lossy(item.file_name().as_encoded_bytes());
+            let kind = match item.file_type().map_err(cannot_list)? {
+                found if found.is_file() => Kind::File,
+                found if found.is_symlink() => Kind::Link,
+                found if !found.is_dir() => Kind::Special,
+                _ if self.is_submodule(&folder.join(&name)) => Kind::Submodule,
+                _ => Kind::Folder,
+            };
+            entries.push((name, Entry::without_id(kind)));
+        }
+        Ok(sorted(entries))
+    }
+
+    fn read(&self, path: &RelPath, entry: Entry) -> Result<Content> {
+        let place = self.top.join(&**path);
+        let content = if entry.kind == Kind::Link { read_link(&place) } else { read_file(&place) };
+        Ok(content.unwrap_or_else(|cause| Content::Unreadable(Unreadable::Io(cause.to_string()))))
+    }
+
+    fn tracked_named(&self, folder: &RelPath, _: Entry, is_wanted: fn(&[u8]) -> bool) -> Result<Vec<RelPath>> {
+        let Some((index, _)) = &self.git else { return Ok(Vec::new()) };
+        Ok(index.named(folder, is_wanted).filter_map(|entry| RelPath::parse(&lossy(index.path(entry)))).collect())
+    }
+
+    fn standing(&self, path: &RelPath, kind: Kind) -> Result<Standing> {
+        let Some((index, ignores)) = &self.git else { return Ok(Standing::WithoutGit) };
+        let is_tracked = if kind == Kind::Folder { !index.below(path).is_empty() } else { index.get(path).is_some() };
+        Ok(if is_tracked {
+            Standing::Tracked
+        } else if ignores.contains(path)? {
+            Standing::Ignored
+        } else {
+            Standing::Untracked
+        })
+    }
+}
+
+fn read_link(place: &Path) -> io::Result<Content> {
+    let target = fs::read_link(place)?;
+    if target.has_root() {
+        return Ok(Content::Bytes(b"/".to_vec()));
+    }
+    let separator = std::path::MAIN_SEPARATOR as u8;
+    let bytes = target.as_os_str().as_encoded_bytes().iter();
+    Ok(Content::Bytes(bytes.map(|byte| if *byte == separator { b'/' } else { *byte }).collect()))
+}
+
+fn read_file(place: &Path) -> io::Result<Content> {
+    let mut bytes = Vec::with_capacity(4096);
+    File::open(place)?.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    Ok(if bytes.len() > MAX_FILE_BYTES { Content::Unreadable(Unreadable::TooLarge) } else { Content::Bytes(bytes) })
+}

@@ -1,0 +1,52 @@
+//! The index: what is about to be committed.
+
+use super::commit::read_blob;
+use super::{Content, Entry, Kind, Listing, Snapshot, Store, lossy, sorted};
+use crate::error::Result;
+use crate::git::Repository;
+use crate::git::index::{Index, State};
+use crate::path::RelPath;
+
+struct Staged<'a> {
+    repository: &'a Repository,
+    index: Index,
+}
+
+impl<'a> Snapshot<'a> {
+    pub fn of_index(repository: &'a Repository, root: &RelPath) -> Result<Self> {
+        Ok(Self::new(Staged { repository, index: repository.read_index()? }, root))
+    }
+}
+
+impl Store for Staged<'_> {
+    fn list(&self, folder: &RelPath, _: Entry) -> Result<Listing> {
+        let name_start = if folder.is_empty() { 0 } else { folder.len() + 1 };
+        let mut entries = Vec::new();
+        let mut rest = self.index.below(folder);
+        while let Some(first) = rest.first() {
+            let path = self.index.path(first);
+            let below = &path[name_start..];
+            let (name, entry, taken) = match (memchr::memchr(b'/', below), first.state) {
+                (Some(slash), _) => {
+                    let inside = self.index.starting_with(&path[..=name_start + slash]).len();
+                    (&below[..slash], Some(Entry::without_id(Kind::Folder)), inside)
+                }
+                (None, State::Staged) => (below, Some(Entry::from_git(first.mode, first.id)), 1),
+                (None, State::Unmerged) => (below, Some(Entry::without_id(Kind::Unmerged)), 1),
+                (None, State::Intended) => (below, None, 1),
+            };
+            entries.extend(entry.map(|entry| (lossy(name), entry)));
+            rest = &rest[taken.clamp(1, rest.len())..];
+        }
+        Ok(sorted(entries))
+    }
+
+    fn read(&self, _: &RelPath, entry: Entry) -> Result<Content> {
+        read_blob(self.repository, entry)
+    }
+
+    fn tracked_named(&self, folder: &RelPath, _: Entry, is_wanted: fn(&[u8]) -> bool) -> Result<Vec<RelPath>> {
+        let staged = self.index.named(folder, is_wanted).filter(|entry| entry.state != State::Intended);
+        Ok(staged.filter_map(|entry| RelPath::parse(&lossy(self.index.path(entry)))).collect())
+    }
+}
