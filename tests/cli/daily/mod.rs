@@ -1,0 +1,1 @@
+//! Chamber's daily commands.

@@ -1,0 +1,1 @@
+//! The places where the check runs: CI, hook managers, servers and boot.

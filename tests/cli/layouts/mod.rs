@@ -1,0 +1,1 @@
+//! The settings conventions, each on its example project.
