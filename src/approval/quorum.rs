@@ -132,3 +132,23 @@ impl<'a> Quorum<'a> {
         self.needs.iter().filter_map(remaining).collect()
     }
 }
+
+impl Need<'_> {
+    /// Whether any people who meet this need meet the other as well.
+    fn implies(&self, other: &Need<'_>) -> bool {
+        let is_outsider = |person: &&&Approver| !other.people.iter().any(|known| known.name == person.name);
+        self.count >= other.count + self.people.iter().filter(is_outsider).count()
+    }
+}
+
+/// The needs without those that another one takes care of.
+pub fn essential<'n, 'a>(needs: &'n [Need<'a>]) -> Vec<&'n Need<'a>> {
+    let mut kept: Vec<&Need<'_>> = Vec::new();
+    for need in needs {
+        if !kept.iter().any(|other| other.implies(need)) {
+            kept.retain(|other| !need.implies(other));
+            kept.push(need);
+        }
+    }
+    kept
+}

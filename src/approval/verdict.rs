@@ -1,7 +1,7 @@
 //! Whether a path is approved, and if not, why.
 
 use super::State;
-use super::quorum::{Need, Quorum};
+use super::quorum::{Need, Quorum, essential};
 use crate::finding::{Finding, Rule};
 use crate::path::{POLICY, SIGNATURE_KEY};
 use crate::project::Project;
@@ -105,9 +105,7 @@ pub fn who(needs: &[Need<'_>]) -> String {
             count => format!("{count} of {}", listed(&names, "and")),
         }
     };
-    let mut phrases: Vec<String> = needs.iter().map(phrase).collect();
-    phrases.dedup();
-    phrases.join(", and also ")
+    essential(needs).into_iter().map(phrase).collect::<Vec<_>>().join(", and also ")
 }
 
 /// What the signatures that do not count say about the path.

@@ -42,6 +42,14 @@ pub struct Entry {
     pub offset: Option<usize>,
 }
 
+/// A node that holds no others, as its entry will have it.
+#[derive(Clone)]
+struct Described {
+    content: Hash,
+    shown: Rc<str>,
+    masked: Option<Rc<str>>,
+}
+
 /// What is known about a value from the way that led to it.
 #[derive(Clone, Copy)]
 struct Way {
@@ -62,7 +70,7 @@ pub struct Flattener<'a> {
     keys: &'a [SecretKeys<'a>],
     own: Range<usize>,
     entries: Vec<(Entry, usize)>,
-    scalars: HashMap<NodeId, (Hash, Rc<str>, Option<Rc<str>>)>,
+    scalars: HashMap<NodeId, Described>,
     /// The tags that are part of a key or a value.
     used_tags: HashSet<usize>,
     secret_tags: HashSet<usize>,
@@ -112,12 +120,18 @@ impl<'a> Flattener<'a> {
         way.is_aliased |= target != id;
         if let Some(tag) = node.tag.as_deref().filter(|_| node.scalar().is_none()) {
             let tagged = Way { identity: hash(&[&way.identity, b"tag"]), ..way };
-            self.push(path, tagged, (hash(&[tag.as_bytes()]), format!("!<{tag}>").into(), None));
+            self.push(
+                path,
+                tagged,
+                Described { content: hash(&[tag.as_bytes()]), shown: format!("!<{tag}>").into(), masked: None },
+            );
         }
         match &node.shape {
             Shape::List(items) if !items.is_empty() => {
                 for (index, item) in items.iter().enumerate() {
-                    extend_path(path, &index.to_string());
+                    if !way.is_secret {
+                        extend_path(path, &index.to_string());
+                    }
                     let is_secret = way.is_secret || self.is_secret(tree, None, path);
                     self.value(
                         tree,
@@ -132,8 +146,8 @@ impl<'a> Flattener<'a> {
             _ => {
                 let is_new = !self.scalars.contains_key(&target);
                 let described = if is_new { self.describe(tree, target) } else { self.scalars[&target].clone() };
-                if way.is_secret && !self.secret_texts.contains(&*described.1) {
-                    self.secret_texts.insert(described.1.to_string());
+                if way.is_secret && !self.secret_texts.contains(&*described.shown) {
+                    self.secret_texts.insert(described.shown.to_string());
                 }
                 self.scalars.insert(target, described.clone());
                 self.push(path, way, described);
@@ -155,7 +169,7 @@ impl<'a> Flattener<'a> {
             }
             let merged_at = pair.is_inherited.then(|| tree[id].span.start).filter(|_| !way.is_aliased);
             let inner = Way {
-                identity: hash(&[&way.identity, &key.0]),
+                identity: hash(&[&way.identity, &key.content]),
                 is_secret,
                 is_aliased: way.is_aliased || pair.is_inherited,
                 is_overridden: way.is_overridden || pair.is_overridden,
@@ -171,8 +185,7 @@ impl<'a> Flattener<'a> {
             || self.keys.iter().any(|keys| keys.secrecy(tree, key, path).is_some())
     }
 
-    /// A node that holds no others: its content, how it is shown, and its masked tags.
-    fn describe(&mut self, tree: &Tree, id: NodeId) -> (Hash, Rc<str>, Option<Rc<str>>) {
+    fn describe(&mut self, tree: &Tree, id: NodeId) -> Described {
         let node = &tree[id];
         let shown = match node.scalar() {
             Some(scalar) => dump::scalar(&Atom::of(node, scalar), Medium::Text),
@@ -183,10 +196,11 @@ impl<'a> Flattener<'a> {
         let masked: Vec<String> = tags.iter().map(|tag| self.masked_tag(*tag)).collect();
         // Around ERB, quotes decide the type of what it writes.
         let style = node.scalar().filter(|_| !tags.is_empty()).map_or(0, |scalar| scalar.style as u8);
-        (hash(&[shown.as_bytes(), &[style]]), shown.into(), (!masked.is_empty()).then(|| masked.join(" ").into()))
+        let masked = (!masked.is_empty()).then(|| masked.join(" ").into());
+        Described { content: hash(&[shown.as_bytes(), &[style]]), shown: shown.into(), masked }
     }
 
-    fn push(&mut self, path: &str, way: Way, (content, shown, masked): (Hash, Rc<str>, Option<Rc<str>>)) {
+    fn push(&mut self, path: &str, way: Way, Described { content, shown, masked }: Described) {
         if self.own.contains(&way.offset) || way.offset == self.own.end {
             let entry = Entry {
                 identity: way.identity,
@@ -217,6 +231,14 @@ impl<'a> Flattener<'a> {
                 (&document.code(tag)[token.span.clone()], document.code(tag)[token.span.end..].trim_start())
             })
         };
+        // ERB runs in comments too. There a tag is a secret's only if the comment says so.
+        for comment in document.trees().take(1).flat_map(|tree| &tree.comments) {
+            if document.text[comment.clone()].contains(PREFIX) {
+                self.secret_tags.extend(document.tags_in(comment.clone()));
+            } else if document.text[..comment.start].trim_end_matches(' ').ends_with(['\n', '\r']) {
+                document.tags_in(comment.clone()).for_each(|tag| _ = self.secret_tags.remove(&tag));
+            }
+        }
         // A variable that a secret's tag reads holds the secret.
         let read: HashSet<&str> = self.secret_tags.iter().flat_map(|tag| words(*tag)).map(|(word, _)| word).collect();
         for index in document.tags_in(self.own.clone()).filter(|tag| !self.used_tags.contains(tag)) {

@@ -8,6 +8,7 @@ mod trust;
 
 use serde::Serialize;
 
+use crate::approval::quorum::essential;
 use crate::approval::verdict::who;
 use crate::error::Result;
 use crate::sign::{Desk, Waiting};
@@ -35,7 +36,7 @@ struct FileReview {
     changes: Vec<Change>,
 }
 
-#[derive(Serialize, PartialEq)]
+#[derive(Serialize)]
 struct Needed {
     count: usize,
     from: Vec<String>,
@@ -102,9 +103,8 @@ fn file_review(desk: &Desk<'_>, item: &Waiting) -> Result<FileReview> {
         }
     };
     let names = |people: &[&crate::policy::Approver]| people.iter().map(|person| person.name.clone()).collect();
-    let mut needs: Vec<Needed> =
-        unmet.iter().map(|need| Needed { count: need.count, from: names(&need.people) }).collect();
-    needs.dedup();
+    let needs =
+        essential(&unmet).into_iter().map(|need| Needed { count: need.count, from: names(&need.people) }).collect();
     Ok(FileReview {
         path: path.to_string(),
         status,

@@ -39,7 +39,9 @@ pub fn changes(desk: &Desk<'_>, path: &RelPath, old: Option<&[u8]>, new: Option<
         secret_texts.extend(flattener.secret_texts);
         Ok(Version { document, entries })
     };
-    let (before, after) = (read(old)?, read(new)?);
+    let (mut before, after) = (read(old)?, read(new)?);
+    // Keys are not gone just because the new version cannot be read.
+    before.entries.retain(|entry| entry.path.is_none() || after.document.problem.is_none());
     let mut changes = differences(&before.entries, &after.entries, &Secrets::new(secret_texts, [&before, &after]));
     if [&before, &after].iter().any(|version| version.document.trees().next().is_none()) {
         changes.push(Change::note(format!(

@@ -77,7 +77,9 @@ impl<'a> Draft<'a> {
 
     /// Whether to write it: the caller adds to it, or dropping what does not count is all it takes.
     pub fn is_progress(&self) -> bool {
-        !self.additions.is_empty() || (self.has_quorum && self.unmet.is_empty())
+        let moves_revision =
+            self.item.before.as_ref().is_some_and(|before| before.revision() != self.item.now.revision());
+        !self.additions.is_empty() || (self.unmet.is_empty() && (self.has_quorum || moves_revision))
     }
 }
 

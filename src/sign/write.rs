@@ -20,7 +20,10 @@ pub fn write(desk: &Desk<'_>, workspace: &Workspace, drafts: &[Draft<'_>], chamb
         groups.entry(place(desk, workspace, &draft.item.now.signatures.path)?).or_default().push(draft);
     }
     let texts = groups.values().map(|drafts| text_of(desk, drafts, chamber_name)).collect::<Result<Vec<_>>>()?;
-    groups.keys().zip(texts).try_for_each(|(place, text)| atomic::replace(place, text.as_bytes(), Access::Shared))
+    groups.keys().zip(texts).try_for_each(|(place, text)| match text.is_empty() {
+        true => std::fs::remove_file(place).map_err(|cause| Error::io("remove", place, cause)),
+        false => atomic::replace(place, text.as_bytes(), Access::Shared),
+    })
 }
 
 /// A branch could link a `.sig` to a source file, which signing would then empty.

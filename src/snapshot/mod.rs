@@ -172,7 +172,8 @@ impl<'a> Snapshot<'a> {
     pub fn agrees_with(&self, other: &Snapshot<'_>, path: &str) -> Result<bool> {
         Ok(match (self.locate(path)?, other.locate(path)?) {
             (Target::File(_, ours), Target::File(_, theirs)) => ours.id.is_some() && ours.id == theirs.id,
-            (Target::Folder(..) | Target::Missing(_), Target::Folder(..) | Target::Missing(_)) => true,
+            (Target::Folder(ours, _), Target::Folder(theirs, _)) => ours == theirs,
+            (Target::Missing(_), Target::Missing(_)) => true,
             (Target::Unreadable(ours), Target::Unreadable(theirs)) => ours == theirs,
             _ => false,
         })

@@ -1,8 +1,20 @@
 //! The binary, driven as a user drives it. One crate, so that it is linked once.
 #![cfg(unix)]
 
+mod approvals;
+mod chamber_signatures;
 mod daily;
+mod discovery;
+mod gate;
+mod hook;
 mod integrations;
+mod keys;
 mod layouts;
+mod limits;
+mod output;
+mod policy;
+mod properties;
+mod property;
+mod review;
 mod secrets;
 mod support;

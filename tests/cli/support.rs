@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 use std::fs;
-use std::io::Write;
+use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::rc::Rc;
@@ -176,6 +176,24 @@ impl Folder {
         let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
         child.stdin.take().unwrap().write_all(input).unwrap();
         Run::of(child.wait_with_output().unwrap())
+    }
+
+    /// Runs a shell command on a terminal of its own, and types each answer once its question shows.
+    pub fn on_terminal(&self, command: &str, dialogue: &[(&str, &str)]) -> Run {
+        let mut script = self.command("script", &["-qec", command, "/dev/null"]);
+        let mut child = script.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let (mut input, mut output) = (child.stdin.take().unwrap(), child.stdout.take().unwrap());
+        let mut seen = Vec::new();
+        for (question, answer) in dialogue {
+            let mut byte = [0];
+            while !seen.ends_with(question.as_bytes()) {
+                assert_eq!(output.read(&mut byte).unwrap(), 1, "no `{question}` in {}", String::from_utf8_lossy(&seen));
+                seen.push(byte[0]);
+            }
+            writeln!(input, "{answer}").unwrap();
+        }
+        output.read_to_end(&mut seen).unwrap();
+        Run::of(std::process::Output { status: child.wait().unwrap(), stdout: seen, stderr: Vec::new() })
     }
 
     /// Runs `chamberlain`.

@@ -1,0 +1,131 @@
+//! Keys as people have them.
+
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Stdio};
+
+use crate::support::{Folder, Person};
+
+/// A project in which a change waits for ada.
+fn waiting() -> (Folder, Person) {
+    let (shop, mut people) = Folder::approved_by(&["ada"], "");
+    shop.write("settings.yml", "host: two\n");
+    (shop, people.remove(0))
+}
+
+fn signs(shop: &Folder, flags: &[&str]) {
+    shop.append("settings.yml", "# more\n").run(&[&["sign"], flags].concat()).ok().says("Signed settings.yml");
+    shop.verify(&[]).finds(&[]);
+}
+
+fn lock(shop: &Folder, person: &Person) {
+    shop.exec("ssh-keygen", &["-q", "-p", "-a", "1", "-P", "", "-N", "open sesame", "-f", &person.key]).ok();
+}
+
+struct Agent(Child);
+
+impl Agent {
+    /// The folder comes back with the agent in its environment.
+    fn holding(shop: &Folder, people: &[&Person]) -> (Self, Folder) {
+        let socket = shop.outside("agent");
+        let mut child =
+            shop.command("ssh-agent", &["-D", "-a", socket.to_str().unwrap()]).stdout(Stdio::piped()).spawn().unwrap();
+        // It speaks once it listens.
+        BufReader::new(child.stdout.as_mut().unwrap())
+            .lines()
+            .map(Result::unwrap)
+            .find(|line| line.contains("pid"))
+            .unwrap();
+        let (agent, shop) = (Self(child), shop.with_env("SSH_AUTH_SOCK", socket));
+        people.iter().for_each(|person| drop(shop.exec("ssh-add", &[&person.key]).ok()));
+        (agent, shop)
+    }
+}
+
+impl Drop for Agent {
+    fn drop(&mut self) {
+        self.0.kill().unwrap();
+        self.0.wait().unwrap();
+    }
+}
+
+#[test]
+fn the_environment_gives_a_path_or_the_keys_text() {
+    let (shop, ada) = waiting();
+    let text = shop.read(&ada.key);
+    for value in [ada.key.clone(), text.clone(), text.replace('\n', "\r\n"), text.replace('\n', " ")] {
+        signs(&shop.with_env("CHAMBERLAIN_KEY", value), &[]);
+    }
+}
+
+#[test]
+fn the_usual_places_are_searched() {
+    let (shop, ada) = waiting();
+    let home = shop.at(shop.outside("home"));
+    for place in [".ssh/id_ed25519", ".config/chamberlain/id_ed25519"] {
+        home.write(place, shop.read(&ada.key));
+        signs(&shop, &[]);
+        home.write(place, shop.read(&shop.person(&place.replace('/', "-")).key));
+    }
+    shop.git(&["config", "user.signingkey", &format!("{}.pub", ada.key)]);
+    signs(&shop, &[]);
+}
+
+#[test]
+fn the_agent_signs_with_the_key_that_may_approve() {
+    let (shop, ada) = waiting();
+    let (_agent, shop) = Agent::holding(&shop, &[&shop.person("eve"), &ada]);
+    lock(&shop, &ada);
+    signs(&shop, &[]);
+    signs(&shop, &["--key", &ada.key]);
+    signs(&shop, &["--key", &format!("{}.pub", ada.key)]);
+}
+
+#[test]
+fn a_passphrase_is_asked_for_on_the_terminal() {
+    let (shop, ada) = waiting();
+    lock(&shop, &ada);
+    let command = format!("chamberlain sign --yes --key {}", ada.key);
+    shop.exec("setsid", &["-w", "sh", "-c", &command]).exits(2).says("has a passphrase").says("ssh-add");
+    shop.on_terminal(&command, &[("Passphrase for", "wrong")]).exits(2).says("the passphrase is wrong");
+    shop.verify(&[]).exits(1);
+    shop.on_terminal(&command, &[("Passphrase for", "open sesame")]).ok();
+    shop.verify(&[]).finds(&[]);
+}
+
+#[test]
+fn a_key_that_cannot_be_used_is_told_which_can() {
+    let (shop, _) = waiting();
+    for kind in ["ecdsa", "rsa"] {
+        let key = shop.outside("keys").join(kind).display().to_string();
+        shop.exec(
+            "ssh-keygen",
+            &["-q", "-t", kind, "-b", if kind == "rsa" { "2048" } else { "256" }, "-N", "", "-f", &key],
+        )
+        .ok();
+        shop.run(&["sign", "--key", &key]).exits(2).says("Ed25519");
+        shop.run(&["approver", "add", "bo", &format!("{key}.pub")]).exits(2).says("Ed25519");
+        shop.at(format!("../{kind}")).run(&["init", "--key", &key]).exits(2).says("Ed25519");
+    }
+}
+
+#[test]
+fn with_no_key_that_may_approve_sign_cannot_run() {
+    let (shop, _) = waiting();
+    shop.run(&["sign"]).exits(2).says("found no key that may approve").says("have ada run this");
+    shop.run(&["sign", "--key", &shop.person("eve").key]).exits(2).says("is no approver's key");
+    shop.run(&["sign", "--key", "absent"]).exits(2).says("--key (absent) is neither a file nor a key");
+    assert_eq!(shop.git(&["status", "--porcelain", "--", "*.sig"]), "");
+}
+
+#[test]
+fn a_private_key_is_never_repeated() {
+    let (shop, ada) = waiting();
+    let text = shop.read(&ada.key);
+    let body = text.lines().nth(3).unwrap();
+    for damaged in [text.replace("-----END", ""), text.lines().skip(1).collect(), body.to_owned()] {
+        shop.with_env("CHAMBERLAIN_KEY", damaged).run(&["sign"]).exits(2).lacks(body);
+    }
+    shop.run(&["sign", "--key", &text]).exits(2).lacks(body);
+    shop.run(&["approver", "add", "bo", &ada.key]).exits(2).says("private key").lacks(body);
+    shop.append(".chamberlain.yml", &format!("  bo: {text:?}\n")).run(&["verify"]).exits(2).lacks(body);
+}
