@@ -9,6 +9,7 @@ use crate::snapshot::{Content, Snapshot};
 
 /// As `chamber init` writes them.
 pub const PRIVATE_KEYS: [&str; 4] = [".chamber*.enc", ".chamber*.pem", ".chamber*.enc.pass", "!.chamber*.pub.pem"];
+pub const LOCAL_SETTINGS: [&str; 2] = ["**/settings/*-local.yml", "**/settings-local.yml"];
 
 /// Appends the lines that the file lacks, and says whether there were any.
 pub fn add(workspace: &Workspace, disk: &Snapshot<'_>, wanted: &[&str]) -> Result<bool> {

@@ -12,6 +12,7 @@ use crate::error::{Error, Result};
 
 const MAX_KEY_BYTES: u64 = 1 << 20;
 
+#[derive(Clone)]
 pub struct KeySource {
     pub text: Zeroizing<String>,
     /// What to call it in a message. Never the text itself.
@@ -59,6 +60,10 @@ impl KeySource {
     pub fn from_variable(name: &str) -> Result<Option<Self>> {
         let value = env::var(name).ok().map(Zeroizing::new).filter(|value| !value.is_empty());
         value.map(|value| Self::named(&value, name)).transpose()
+    }
+
+    pub fn is_certificate(&self) -> bool {
+        self.text.contains("-----BEGIN CERTIFICATE")
     }
 
     pub fn file_name(&self) -> &str {

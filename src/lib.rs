@@ -37,6 +37,7 @@ mod policy;
 mod project;
 mod report;
 mod review;
+mod secure;
 mod sign;
 mod signature;
 mod snapshot;

@@ -1,6 +1,8 @@
 //! The ciphertext formats that settings hold, and the keys that make and open them.
 
+pub mod certificates;
 pub mod chamber;
+pub mod keyring;
 pub mod pkcs7;
 pub mod rsa_key;
 
@@ -9,8 +11,15 @@ use aes::cipher::{BlockCipherDecrypt, BlockCipherEncrypt, BlockModeDecrypt, Bloc
 use zeroize::Zeroizing;
 
 use crate::error::{Error, Result};
+use crate::key_source::KeySource;
 
 const AES_BLOCK: usize = 16;
+
+/// The keys that the caller's flags name.
+pub struct GivenKeys {
+    pub public: Vec<KeySource>,
+    pub private: Vec<KeySource>,
+}
 
 pub fn random<const N: usize>() -> Result<[u8; N]> {
     let mut bytes = [0; N];

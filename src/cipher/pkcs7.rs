@@ -40,6 +40,10 @@ impl Envelope {
         (!data.recip_infos.0.is_empty() && data.encrypted_content.encrypted_content.is_some()).then_some(Self(data))
     }
 
+    pub fn is_aes_cbc(&self) -> bool {
+        [AES_128_CBC, AES_192_CBC, AES_256_CBC].contains(&self.0.encrypted_content.content_enc_alg.oid)
+    }
+
     /// Opens a message that was made for this certificate with AES-CBC.
     pub fn open(&self, recipient: &Recipient, private: &rsa::PrivateKey) -> Option<Zeroizing<Vec<u8>>> {
         let key = self.0.recip_infos.0.iter().find_map(|info| match info {

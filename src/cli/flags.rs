@@ -5,7 +5,9 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::{Exit, terminal};
+use crate::cipher::GivenKeys;
 use crate::error::Result;
+use crate::key_source::KeySource;
 use crate::project::scope::Selection;
 use crate::project::workspace::Workspace;
 
@@ -21,7 +23,7 @@ pub struct Flags {
     /// Take only these files, folders or globs, as Chamber's settings
     #[arg(short, long, global = true, num_args = 1.., value_name = "GLOB")]
     pub files: Vec<String>,
-    /// Take only the files of these namespaces, and those of none
+    /// Take only the files of these namespaces, and those of none; `show` also picks their keys
     #[arg(short, long, global = true, num_args = 1.., value_name = "NAME")]
     pub namespaces: Vec<String>,
     /// Use a framework's usual folders and namespaces
@@ -47,6 +49,15 @@ impl Flags {
             namespaces: self.namespaces.clone(),
             encryption_keys: self.encryption_keys.clone(),
         }
+    }
+
+    pub fn keys(&self) -> Result<GivenKeys> {
+        let read =
+            |keys: &[String], flag: &str| keys.iter().map(|key| KeySource::named(key, flag)).collect::<Result<_>>();
+        Ok(GivenKeys {
+            public: read(&self.encryption_keys, "--encryption-keys")?,
+            private: read(&self.decryption_keys, "--decryption-keys")?,
+        })
     }
 
     pub fn workspace(&self) -> Result<Workspace> {

@@ -6,7 +6,7 @@ use std::path::Path;
 use clap::Args;
 
 use super::flags::Flags;
-use super::{Exit, approver, hook, terminal};
+use super::{Exit, approver, hook, keys, terminal};
 use crate::atomic::{self, Access};
 use crate::error::{Error, Result};
 use crate::key_source::KeySource;
@@ -25,9 +25,18 @@ pub struct Arguments {
     /// Your OpenSSH Ed25519 key, private or public [default: one that you have, else a new one]
     #[arg(long, value_name = "FILE")]
     key: Option<String>,
+    /// Only make Chamber's encryption keys: the default one, and one for each of --namespaces
+    #[arg(long, conflicts_with_all = ["name", "key"])]
+    encryption: bool,
+    /// Only make Chamber's signature key
+    #[arg(long, conflicts_with_all = ["name", "key"])]
+    signature: bool,
 }
 
 pub fn run(arguments: &Arguments, flags: &Flags) -> Result<Exit> {
+    if arguments.encryption || arguments.signature {
+        return keys::run(arguments.encryption, arguments.signature, flags);
+    }
     let workspace = flags.workspace()?;
     let disk = workspace.disk()?;
     let root = workspace.top.join(&**disk.root());

@@ -4,7 +4,9 @@ mod approver;
 mod flags;
 mod hook;
 mod init;
+mod keys;
 mod review;
+mod secure;
 mod sign;
 mod terminal;
 mod verify;
@@ -15,6 +17,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::error::Result;
+use crate::secure::Direction;
 
 /// Guards an application's settings in git: no secret is committed in plaintext, and no change
 /// lands without an approver's signature.
@@ -39,6 +42,10 @@ enum Command {
     Sign(sign::Arguments),
     /// Show what waits for approval, key by key
     Review(review::Arguments),
+    /// Encrypt each plaintext secret where it stands
+    Secure(secure::Arguments),
+    /// Decrypt each of Chamber's secrets where it stands
+    Unsecure(secure::Arguments),
     /// Write a policy with you as approver, ignore private keys and install the hook
     Init(init::Arguments),
     /// Add, remove or list the policy's approvers
@@ -95,6 +102,8 @@ fn run(Cli { command, flags }: Cli) -> Result<Exit> {
         Command::Verify(arguments) => verify::run(&arguments, &flags),
         Command::Sign(arguments) => sign::run(&arguments, &flags),
         Command::Review(arguments) => review::run(&arguments, &flags),
+        Command::Secure(arguments) => secure::run(Direction::Encrypt, &arguments, &flags),
+        Command::Unsecure(arguments) => secure::run(Direction::Decrypt, &arguments, &flags),
         Command::Init(arguments) => init::run(&arguments, &flags),
         Command::Approver(action) => approver::run(&action, &flags),
         Command::Hook(action) => hook::run(&action, &flags),

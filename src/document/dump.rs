@@ -17,17 +17,36 @@ pub enum Medium {
 
 /// The value on one line, which is valid both in block and in flow context.
 pub fn inline(value: &Value, medium: Medium) -> String {
+    flow(value, &|atom| scalar(atom, medium))
+}
+
+/// As [`inline`], with every string in quotes, so that what came from JSON is JSON again.
+pub fn json(value: &Value, medium: Medium) -> String {
+    flow(value, &|atom| match atom {
+        Atom { kind: Type::String, tag: None, text, .. } => double_quoted(text, medium),
+        _ => scalar(atom, medium),
+    })
+}
+
+fn flow(value: &Value, spell: &dyn Fn(&Atom) -> String) -> String {
     match value {
-        Value::Atom(atom) => scalar(atom, medium),
+        Value::Atom(atom) => spell(atom),
         Value::List(items) => {
-            format!("[{}]", items.iter().map(|item| inline(item, medium)).collect::<Vec<_>>().join(", "))
+            format!("[{}]", items.iter().map(|item| flow(item, spell)).collect::<Vec<_>>().join(", "))
         }
         Value::Mapping(mapping) => {
-            let entries =
-                mapping.iter().map(|(key, value)| format!("{}: {}", scalar(key, medium), inline(value, medium)));
+            let entries = mapping.iter().map(|(key, value)| format!("{}: {}", spell(key), flow(value, spell)));
             format!("{{{}}}", entries.collect::<Vec<_>>().join(", "))
         }
     }
+}
+
+/// The header and the lines of a `|` scalar, for text of several lines that needs no escape.
+pub fn literal(value: &Value, medium: Medium) -> Option<(&'static str, &str)> {
+    let Value::Atom(Atom { kind: Type::String, tag: None, text, .. }) = value else { return None };
+    let (header, body) = text.strip_suffix('\n').map_or(("|-", &**text), |body| ("|", body));
+    let is_clean = body.char_indices().all(|(at, c)| c == '\n' || !needs_escape(c, &body[at..], medium));
+    (is_clean && text.contains('\n') && !body.is_empty() && body.trim() == body).then_some((header, body))
 }
 
 /// The value as a document in block style, with a comment on each value that is not the real one.
@@ -87,13 +106,18 @@ fn is_plain_string(text: &str) -> bool {
         && type_of(text) == Type::String
 }
 
+/// `rest` is the text from the character on.
+fn needs_escape(c: char, rest: &str, medium: Medium) -> bool {
+    is_unprintable(c)
+        || matches!(c, '\u{fffe}' | '\u{ffff}')
+        || (medium != Medium::Text && rest.starts_with("<%"))
+        || (medium == Medium::Template { is_unicode: false } && !c.is_ascii())
+}
+
 pub fn double_quoted(text: &str, medium: Medium) -> String {
     let mut quoted = String::from('"');
     for (at, c) in text.char_indices() {
-        let needs_escape = is_unprintable(c)
-            || matches!(c, '\u{fffe}' | '\u{ffff}')
-            || (medium != Medium::Text && text[at..].starts_with("<%"))
-            || (medium == Medium::Template { is_unicode: false } && !c.is_ascii());
+        let needs_escape = needs_escape(c, &text[at..], medium);
         let _ = match c {
             '"' | '\\' => write!(quoted, "\\{c}"),
             '\n' | '\t' | '\r' => write!(quoted, "{}", c.escape_default()),

@@ -16,6 +16,8 @@ pub struct Atom {
     /// A tag that only Ruby can apply, such as `!ruby/regexp`.
     pub tag: Option<Arc<str>>,
     pub note: Option<Note>,
+    /// Whether it came from under a secret key. Only merged settings keep track of this.
+    pub is_secret: bool,
 }
 
 /// Why an atom's text is not the setting's value.
@@ -36,7 +38,7 @@ pub enum Value {
 
 impl Atom {
     pub fn typed(text: &str, kind: Type) -> Self {
-        Self { text: text.into(), kind, tag: None, note: None }
+        Self { text: text.into(), kind, tag: None, note: None, is_secret: false }
     }
 
     pub fn string(text: &str) -> Self {
@@ -47,11 +49,15 @@ impl Atom {
         let tag = node.tag.as_deref();
         let is_string_tag = matches!(tag, Some("tag:yaml.org,2002:str" | "!str"));
         let is_string = is_string_tag || scalar.erb.is_some() || (tag.is_none() && scalar.style != Style::Plain);
+        let kind = if is_string { Type::String } else { type_of(&scalar.text) };
+        // The bare tag only has Ruby type a quoted scalar as it would a plain one.
+        let tag = tag.filter(|tag| !is_string_tag && *tag != "!").map(Arc::from);
         Self {
-            text: scalar.text.as_str().into(),
-            kind: if is_string { Type::String } else { type_of(&scalar.text) },
-            tag: tag.filter(|_| !is_string_tag).map(Arc::from),
+            text: if kind == Type::Null && tag.is_none() { "" } else { scalar.text.as_str() }.into(),
+            kind,
+            tag,
             note: scalar.erb.as_ref().map(|_| Note::Erb),
+            is_secret: false,
         }
     }
 }
@@ -85,6 +91,24 @@ impl Value {
                 Self::Mapping(mapping)
             }
         }
+    }
+
+    /// Every atom that is a value, at any depth.
+    pub fn for_each_atom(&mut self, change: &mut impl FnMut(&mut Atom)) {
+        match self {
+            Self::Atom(atom) => change(atom),
+            Self::List(items) => items.iter_mut().for_each(|item| item.for_each_atom(change)),
+            Self::Mapping(mapping) => mapping.values_mut().for_each(|value| value.for_each_atom(change)),
+        }
+    }
+
+    /// ERB writes `<%%` as `<%`.
+    pub fn unescape_erb(&mut self) {
+        self.for_each_atom(&mut |atom| {
+            if atom.note.is_none() && atom.text.contains("<%%") {
+                atom.text = atom.text.replace("<%%", "<%").into();
+            }
+        });
     }
 
     pub fn null() -> Self {

@@ -1,1 +1,28 @@
 //! Chamber's daily commands.
+
+mod keys;
+mod muchkeys;
+mod round_trips;
+mod secure;
+mod unsecure;
+
+use crate::support::Folder;
+
+/// A project with a default key pair, whose private half git ignores.
+fn keyed() -> Folder {
+    let shop = Folder::repository();
+    shop.write(".gitignore", ".chamber*.pem\n!.chamber*.pub.pem\n");
+    add_key(&shop, ".chamber");
+    shop
+}
+
+fn add_key(shop: &Folder, stem: &str) {
+    shop.write(&format!("{stem}.pem"), shop.read(&shop.rsa_key(stem)));
+}
+
+/// The text with `$C` for each ciphertext.
+fn masked(text: &str) -> String {
+    let is_cipher = |c: char| c.is_ascii_alphanumeric() || "+/=#".contains(c);
+    let runs = text.split(|c: char| !is_cipher(c)).filter(|run| run.len() >= 344);
+    runs.fold(text.to_owned(), |text, run| text.replace(run, "$C"))
+}

@@ -1,0 +1,76 @@
+//! `chamberlain init --encryption` and `chamberlain init --signature`
+
+use std::path::Path;
+
+use super::flags::Flags;
+use super::{Exit, terminal};
+use crate::atomic::{self, Access};
+use crate::cipher::keyring::{SIGNATURE, key_name};
+use crate::cipher::rsa_key;
+use crate::error::{Error, Result};
+use crate::gitignore;
+use crate::text::listed;
+
+const ENDINGS: [&str; 4] = [".pem", ".enc", ".enc.pass", ".pub.pem"];
+
+pub fn run(encryption: bool, signature: bool, flags: &Flags) -> Result<Exit> {
+    let mut stems = Vec::new();
+    if encryption {
+        stems.push(".chamber".to_owned());
+        for namespace in &flags.namespaces {
+            let help = "use letters, digits, `_`, `-` and `.`, and any name but `signature`";
+            let unusable = || Error::new(format!("the namespace `{namespace}` cannot have a key"), help);
+            stems.push(format!(".chamber.{}", key_name(namespace).ok_or_else(unusable)?));
+        }
+    }
+    stems.extend(signature.then(|| format!(".chamber.{SIGNATURE}")));
+    let workspace = flags.workspace()?;
+    let project = workspace.project(workspace.disk()?)?;
+    // First, so that no private key is ever there for `git add` to take.
+    if gitignore::add(
+        &workspace,
+        &project.snapshot,
+        &[&gitignore::LOCAL_SETTINGS[..], &gitignore::PRIVATE_KEYS].concat(),
+    )? {
+        terminal::print_line("Added Chamber's private keys and local settings to .gitignore.")?;
+    }
+    let root = workspace.top.join(&**project.snapshot.root());
+    let mut has_made_one = false;
+    for stem in &stems {
+        has_made_one |= make(&root, stem)?;
+    }
+    if has_made_one {
+        terminal::print_line(
+            "Commit each .pub.pem, and back up each .pem. To share one, send its .enc and its .enc.pass by different ways.",
+        )?;
+    }
+    if signature && !project.policy.approvers.is_empty() {
+        terminal::warn(
+            "the policy lists approvers, so a signature by Chamber's key approves nothing here",
+            "`chamberlain approver add NAME KEY` lets a person approve",
+        );
+    }
+    Ok(Exit::Clean)
+}
+
+/// Writes all of a key's files or none: a new half would not fit the one that is there.
+fn make(root: &Path, stem: &str) -> Result<bool> {
+    let names = ENDINGS.map(|ending| format!("{stem}{ending}"));
+    let present: Vec<&String> = names.iter().filter(|name| atomic::exists(&root.join(name))).collect();
+    if !present.is_empty() {
+        return terminal::print_line(&format!("Kept {}.", listed(&present, "and"))).map(|()| false);
+    }
+    let key = rsa_key::generate()?;
+    let contents = [
+        (key.private.as_str(), Access::Private),
+        (&key.locked, Access::Private),
+        (&key.passphrase, Access::Private),
+        (&key.public, Access::Shared),
+    ];
+    for (written, (name, (text, access))) in names.iter().zip(contents).enumerate() {
+        atomic::create(&root.join(name), text.as_bytes(), access).inspect_err(|_| {
+            names[..written].iter().for_each(|name| drop(std::fs::remove_file(root.join(name))));
+        })?;
+    }
+    terminal::print_line(&format!("Wrote {}.", listed(&names, "and"))).map(|()| true)
+}

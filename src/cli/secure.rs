@@ -1,0 +1,50 @@
+//! `chamberlain secure` and `chamberlain unsecure`
+
+use clap::Args;
+
+use super::flags::Flags;
+use super::{Exit, terminal};
+use crate::error::Result;
+use crate::secure::{self, Direction};
+use crate::text::printable;
+
+#[derive(Args)]
+pub struct Arguments {
+    /// List the values and change no file
+    #[arg(short, long)]
+    dry_run: bool,
+}
+
+pub fn run(direction: Direction, arguments: &Arguments, flags: &Flags) -> Result<Exit> {
+    let (workspace, keys) = (flags.workspace()?, flags.keys()?);
+    let outcomes = terminal::with_progress(|| secure::run(&workspace, &keys, direction, arguments.dry_run))?;
+    let verb = match (direction, arguments.dry_run) {
+        (Direction::Encrypt, false) => "Encrypted",
+        (Direction::Encrypt, true) => "Would encrypt",
+        (Direction::Decrypt, false) => "Decrypted",
+        (Direction::Decrypt, true) => "Would decrypt",
+    };
+    for outcome in &outcomes {
+        let lines = outcome.changes.iter().map(|change| {
+            let line = format!("{verb} {} in {} with {}", change.name, outcome.path, change.key);
+            format!("{}\n", printable(&line))
+        });
+        terminal::print(&lines.collect::<String>())?;
+        for change in outcome.changes.iter().filter(|change| change.is_mapping) {
+            terminal::warn(
+                &format!("as ciphertext, the mapping `{}` replaces one from another file or namespace", change.name),
+                "if Chamber should merge them key by key, mark each secret key in it instead",
+            );
+        }
+        for error in outcome.refusals.iter().chain(&outcome.failure) {
+            terminal::say(&format!("error: {error}\n"));
+        }
+    }
+    Ok(if outcomes.iter().any(|outcome| outcome.failure.is_some()) {
+        Exit::CouldNotRun
+    } else if outcomes.iter().any(|outcome| !outcome.refusals.is_empty()) {
+        Exit::Found
+    } else {
+        Exit::Clean
+    })
+}
