@@ -3,30 +3,40 @@
 use super::Report;
 use crate::error::Error;
 use crate::finding::Finding;
-use crate::text::printable;
+use crate::text::{printable, shorten};
+
+/// The runner cuts an annotation at 4,096 characters, and the help comes last.
+const MAX_PART_BYTES: usize = 2000;
 
 pub fn render(report: &Report) -> String {
     report.findings.iter().map(|finding| annotation(report, finding)).collect()
 }
 
 fn annotation(report: &Report, finding: &Finding) -> String {
-    let mut properties = format!("file={}", property(&report.repository_path(finding)));
+    let path = report.repository_path(finding);
+    let (mut properties, mut place) = (format!("file={}", property(&path)), path.to_string());
     // A line of an earlier commit is another line in the head.
     if let Some((line, column)) = finding.line.zip(finding.column).filter(|_| finding.commit.is_none()) {
         properties += &format!(",line={line},col={column}");
+        place += &format!(":{line}");
     }
     let title = property(&format!("chamberlain: {}", finding.rule));
-    format!("::{} {properties},title={title}::{}%0A{}\n", finding.severity, data(&finding.message), data(&finding.help))
+    // The log shows only the message, and past ten errors the log is all there is.
+    let message = format!("{} in {place}: {}", finding.rule, finding.message);
+    format!("::{} {properties},title={title}::{}\n", finding.severity, data(&message, &finding.help))
 }
 
 pub fn failure(error: &Error) -> String {
-    format!("::error title=chamberlain could not run::{}%0A{}\n", data(error.message()), data(error.help()))
+    let message = format!("the check could not run: {}", error.message());
+    format!("::error title=chamberlain::{}\n", data(&message, error.help()))
 }
 
-fn data(text: &str) -> String {
-    printable(&text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A")).into_owned()
+/// `message` starts with words of ours, so that users' text cannot join the `::` before it. The runner
+/// looks for the old `##[…]` form only in a line that it cannot read as this one.
+fn data(message: &str, help: &str) -> String {
+    [message, help].map(|part| shorten(&printable(part), MAX_PART_BYTES).replace('%', "%25")).join("%0A")
 }
 
 fn property(text: &str) -> String {
-    data(text).replace(':', "%3A").replace(',', "%2C")
+    printable(text).replace('%', "%25").replace(':', "%3A").replace(',', "%2C")
 }

@@ -57,7 +57,8 @@ fn result(report: &Report, finding: &Finding, seen: &mut HashMap<String, usize>)
         "message": {"text": plain(&format!("{}. To fix it: {}.", finding.message, finding.help))},
         "locations": [{"physicalLocation": {
             "artifactLocation": {"uri": uri(&path), "uriBaseId": "%SRCROOT%"},
-            "region": {"startLine": line, "startColumn": column},
+            // Code scanning asks for an end. The value's own would tell its length.
+            "region": {"startLine": line, "startColumn": column, "endLine": line, "endColumn": column + 1},
         }}],
         // GitHub's upload fills in `primaryLocationLineHash` from the line's text unless it is given.
         "partialFingerprints": {"primaryLocationLineHash": fingerprint},
