@@ -1,0 +1,93 @@
+#!/usr/bin/env bash
+# The GitHub Action's check: annotations in the log, a job summary, and the exit code of `verify`.
+set -euo pipefail
+scripts=$(cd "$GITHUB_ACTION_PATH/hooks/action" && pwd)
+# shellcheck source=hooks/action/runner.sh
+source "$scripts/runner.sh"
+# shellcheck source=hooks/action/revisions.sh
+source "$scripts/revisions.sh"
+cd "$workspace"
+
+find_program() {
+  program=$(type -P -- "$(posix_path "$1")") ||
+    fail "the binary \`$1\` is not there, or may not be run" "install it in an earlier step, or leave \`binary\` out"
+  if [[ $program != /* ]] || is_in_workspace "$program"; then
+    fail "the binary \`$1\` is in the workspace, where a pull request can replace it" \
+      "install it elsewhere, such as in RUNNER_TEMP, or leave \`binary\` out"
+  fi
+}
+
+# Splits the root into `checkout` and `root` by its name alone, since an author can commit links.
+find_checkout() {
+  checkout=$workspace root=$(posix_path "$1")/
+  root=${root#"$workspace"/}
+  [[ $root != /* && /$root != */../* ]] ||
+    fail "the working-directory \`$1\` is outside the workspace" "name a folder in the checkout, without \`..\`"
+  while [[ ! -e $checkout/.git && -n $root ]]; do
+    checkout=$checkout/${root%%/*} root=${root#*/}
+  done
+  [[ -e $checkout/.git ]] || fail "the workspace holds no git checkout" \
+    "run actions/checkout first; if it has a \`path\`, start \`working-directory\` with it"
+  root=${root%/}
+}
+
+# A file of that name in the checkout must never be uploaded as our result.
+clear_sarif_file() {
+  sarif_file=$(posix_path "$1")
+  [[ $sarif_file == /* ]] || sarif_file=$workspace/$sarif_file
+  { mkdir -p "${sarif_file%/*}" && rm -f "$sarif_file"; } ||
+    fail "cannot write the sarif-file \`$1\`" "name a file in a folder that the job may write to"
+}
+
+# `review` reads a working tree. The verdict is in by now, and came from commits alone.
+run_review() {
+  if [[ -n $base ]]; then git checkout --quiet --detach "$head" || return; fi
+  if [[ $(realpath "./$root")/ == "$(realpath .)"/* ]]; then
+    "$program" "${review[@]}"
+  else
+    echo 'The root is no folder of this repository.'
+  fi
+}
+
+write_summary() {
+  case $status in
+    0) summary '## chamberlain passed' ;;
+    1) summary '## chamberlain found errors' 'The help of each one says what to run, in a clone of this branch.' ;;
+    *) summary '## chamberlain could not run' ;;
+  esac
+  "$program" "${verify[@]}" >"$scratch/findings" 2>&1 || true
+  if [[ -s $scratch/findings ]]; then summary_block "$scratch/findings"; fi
+  ((status < 2)) || return 0
+  summary '### Changes that wait for approval'
+  run_review >"$scratch/review" 2>&1 || true
+  summary_block "$scratch/review"
+}
+
+sarif_file=''
+if [[ -n ${INPUT_SARIF_FILE:-} ]]; then clear_sarif_file "$INPUT_SARIF_FILE"; fi
+verify=(verify) review=(review)
+case ${INPUT_STRICT:-false} in
+  true | True | TRUE) verify+=(--strict) ;;
+  false | False | FALSE) ;;
+  *) fail "the input \`strict\` is \`$INPUT_STRICT\`" "set it to true or false" ;;
+esac
+find_program "$INPUT_BINARY"
+find_checkout "${INPUT_WORKING_DIRECTORY:-.}"
+verify+=(--rootpath="${root:-.}") review+=(--rootpath="${root:-.}")
+
+choose_revisions "${INPUT_BASE:-}"
+if [[ -n $base ]]; then
+  enter_own_repository "$checkout"
+  verify+=(--base="$base" --head="$head") review+=(--base="$base")
+else
+  cd "$checkout"
+fi
+
+status=0
+"$program" "${verify[@]}" --format=github || status=$?
+write_summary
+if [[ -n $sarif_file ]] && ((status < 2)); then
+  "$program" "${verify[@]}" --format=sarif >"$scratch/sarif" || (($? == 1))
+  mv "$scratch/sarif" "$sarif_file"
+fi
+exit "$status"

@@ -1,0 +1,72 @@
+# shellcheck shell=bash
+# Talks to GitHub's runner: the event, the log and the job summary. Written for macOS's bash 3.2.
+
+# GitHub drops a summary of over 1 MiB, and ours has two blocks.
+MAX_BLOCK_BYTES=400000
+
+# Git Bash on Windows is given paths such as D:\a.
+posix_path() {
+  if command -v cygpath >/dev/null; then cygpath -u "$1"; else printf '%s' "$1"; fi
+}
+
+workspace=$(posix_path "$GITHUB_WORKSPACE")
+temp=$(posix_path "$RUNNER_TEMP")
+scratch=$(mktemp -d "$temp/chamberlain.XXXXXX")
+
+# The runner obeys a line that starts with `::` or holds `##[`, on either stream. So whatever
+# programs say on standard error, which may quote an author, is held back and shown defused.
+exec 2>"$scratch/stderr"
+finish() {
+  LC_ALL=C tr -c '[:print:]\n' '?' <"$scratch/stderr" | awk '{ gsub(/##\[/, "## ["); print "| " $0 }'
+  cd / && rm -rf "$scratch"
+}
+trap finish EXIT
+
+# Prints a field of the event, or nothing.
+event() {
+  jq --join-output "$1 // empty" "$GITHUB_EVENT_PATH"
+}
+
+# Whether an absolute path is in the workspace, as it is written or through links.
+is_in_workspace() {
+  [[ $1/ == "$workspace"/* ]] || { [[ -e $1 ]] && [[ $(realpath "$1")/ == "$(realpath "$workspace")"/* ]]; }
+}
+
+summary() {
+  printf '%s\n\n' "$@" >>"$GITHUB_STEP_SUMMARY"
+}
+
+# Adds a file to the summary as text, in which no Markdown or HTML takes effect.
+summary_block() {
+  local escaped=$scratch/escaped
+  LC_ALL=C sed 's/&/\&amp;/g; s/</\&lt;/g; s/>/\&gt;/g' "$1" >"$escaped"
+  {
+    echo '<pre>'
+    if (($(wc -c <"$escaped") > MAX_BLOCK_BYTES)); then
+      head -c "$MAX_BLOCK_BYTES" "$escaped" | LC_ALL=C sed '$d'
+      echo '[The rest is left out. Run the command yourself to see it all.]'
+    else
+      cat "$escaped"
+    fi
+    printf '</pre>\n\n'
+  } >>"$GITHUB_STEP_SUMMARY"
+}
+
+# Ends the step with a cause and the next thing to do.
+fail() {
+  local data=$1$'\n'$2
+  data=${data//'%'/%25}
+  data=${data//$'\r'/%0D}
+  printf '::error title=chamberlain::the check could not run: %s\n' "${data//$'\n'/%0A}"
+  printf 'error: %s\n  help: %s\n' "$1" "$2" >"$scratch/failure"
+  summary '## chamberlain could not run'
+  summary_block "$scratch/failure"
+  exit 2
+}
+
+needs() {
+  command -v "$1" >/dev/null || fail "$1 is not on this runner's PATH" "${2:-install it in an earlier step}"
+}
+
+needs git
+needs jq
