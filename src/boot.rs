@@ -2,6 +2,7 @@
 
 use std::env;
 use std::fmt;
+use std::panic;
 
 use crate::error::Error;
 use crate::report::Report;
@@ -33,7 +34,8 @@ impl fmt::Display for BootWarnings {
 /// `RACK_ENV` and `APP_ENV`, is `production`.
 #[must_use = "print the warnings"]
 pub fn boot(options: &Options, environment: Option<&str>) -> BootWarnings {
-    BootWarnings(check(options, environment))
+    let fault = |_| Err(Error::new("chamberlain has a fault", "please report it"));
+    BootWarnings(panic::catch_unwind(|| check(options, environment)).unwrap_or_else(fault))
 }
 
 pub(crate) fn check(options: &Options, environment: Option<&str>) -> Result<Report, Error> {

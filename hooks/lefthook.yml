@@ -1,0 +1,5 @@
+# Add this to lefthook.yml, then run `lefthook install`.
+pre-commit:
+  commands:
+    chamberlain:
+      run: chamberlain verify --staged
