@@ -13,7 +13,7 @@ pub fn parse(text: &str) -> Result<Tree, Problem> {
     let (mut scalars, mut comments) = (Vec::new(), Vec::new());
     let mut at = 0;
     loop {
-        at = text.len() - text[at..].trim_start().len();
+        at = text.len() - text[at..].trim_start_matches(|c: char| c.is_whitespace() || c == '\u{feff}').len();
         let mut end = end_of_line(text, at);
         match (&text[at..end], assignment(&text[at..end])) {
             ("", _) => break,
@@ -50,24 +50,30 @@ fn assignment(line: &str) -> Option<(Range<usize>, usize)> {
     let rest = exported.map_or(line, str::trim_start);
     let length = rest.find(|c: char| !c.is_alphanumeric() && !"_.-".contains(c)).filter(|length| *length > 0)?;
     let after = rest[length..].trim_start();
-    let value = after.strip_prefix('=').or_else(|| after.strip_prefix(": "))?;
+    let value = after.strip_prefix('=').or_else(|| after.strip_prefix(':').filter(|rest| !rest.starts_with('=')))?;
     let start = line.len() - rest.len();
     Some((start..start + length, line.len() - value.len()))
 }
 
 fn value(text: &str, from: usize) -> Result<(Scalar, Range<usize>), Problem> {
-    let start = text.len() - text[from..].trim_start_matches([' ', '\t']).len();
+    let is_quote = |c: char| "\"'`".contains(c);
+    // Ruby's dotenv looks for an opening quote on the following lines too.
+    let quoted = Some(text[from..].trim_start()).filter(|rest| rest.starts_with(is_quote));
+    let start = text.len() - quoted.unwrap_or(text[from..].trim_start_matches([' ', '\t'])).len();
     let mut bare_from = from;
-    if let Some(quote) = text[start..].chars().next().filter(|c| "\"'`".contains(*c)) {
+    if let Some(quote) = text[start..].chars().next().filter(|c| is_quote(*c)) {
         let unclosed = Problem::Syntax { offset: start, cause: "found a quote that is never closed" };
         let end = closing_quote(text, start, quote).ok_or(unclosed)? + 1;
         let after = text[end..end_of_line(text, end)].trim_start();
         if after.is_empty() || after.starts_with('#') {
             let inside = text[start + 1..end - 1].replace("\r\n", "\n");
             let inside = if quote == '"' { inside.replace("\\n", "\n").replace("\\\"", "\"") } else { inside };
-            return Ok((scalar(&inside, Style::Quoted), start..end));
+            // Every value is a string here, so quotes do not keep a boolean from being one.
+            let style = if matches!(inside.as_str(), "true" | "false") { Style::Plain } else { Style::Quoted };
+            return Ok((scalar(&inside, style), start..end));
         }
-        bare_from = end;
+        // A stray quote must not swallow the lines up to the next one.
+        bare_from = end.min(end_of_line(text, start));
     }
     let rest = &text[bare_from..end_of_line(text, bare_from)];
     let comment = rest.match_indices('#').find(|(at, _)| rest[..*at].ends_with([' ', '\t']));

@@ -1,16 +1,16 @@
 //! Tells the literals in a tag that name something to look up from those that are values.
 
-use std::collections::HashSet;
 use std::ops::Range;
 
-use super::Document;
-use super::erb::TagKind;
 use super::ruby::{Kind, Token, tokenize};
+use super::variables::LiteralVariables;
 
 /// Every argument of these is a name.
 const TAKES_NAMES: [&str; 2] = ["dig", "join"];
 /// The first argument of these is a name; a later one may be a default.
 const TAKES_ONE_NAME: [&str; 5] = ["fetch", "read", "get", "key", "secret"];
+/// A variable that is given to these names a method.
+const TAKES_METHOD: [&str; 3] = ["send", "public_send", "try"];
 /// What follows these is a new value, not an argument or an index.
 const KEYWORDS: [&str; 13] =
     ["if", "unless", "elsif", "else", "then", "or", "and", "not", "rescue", "return", "do", "when", "end"];
@@ -48,34 +48,25 @@ impl Frame {
     }
 }
 
-/// The local variables of a file that a tag sets straight to a literal.
-#[derive(Default)]
-pub struct LiteralVariables<'a>(HashSet<&'a str>);
-
-impl<'a> LiteralVariables<'a> {
-    pub fn of(document: &'a Document) -> Self {
-        let code_tags = (0..document.tags.len()).filter(|tag| document.tags[*tag].kind == TagKind::Code);
-        let mut names = HashSet::new();
-        for code in code_tags.map(|tag| document.code(tag)).filter(|code| code.contains('=')) {
-            let tokens = tokenize(code);
-            for (at, name) in tokens.iter().enumerate().filter(|(_, token)| token.kind == Kind::Word) {
-                let kinds = [2, 3, 4].map(|ahead| tokens.get(at + ahead).map(|token| token.kind));
-                let is_literal = matches!(
-                    kinds,
-                    [Some(Kind::Number), ..] | [Some(Kind::Quote), Some(Kind::Text), Some(Kind::Quote)]
-                );
-                if is_literal && &code[tokens[at + 1].span.clone()] == "=" {
-                    names.insert(&code[name.span.clone()]);
-                }
-            }
-        }
-        Self(names)
-    }
-}
-
 /// Where the code has a literal as a value or a default, or a variable that holds one.
 pub fn values_in(code: &str, variables: &LiteralVariables<'_>) -> Vec<Range<usize>> {
     let tokens = tokenize(code);
+    values_among(code, &tokens, variables).into_iter().map(|(at, _)| tokens[at].span.clone()).collect()
+}
+
+/// Whether a literal may be the result itself: it is no argument, and nothing is compared with it.
+pub(super) fn has_bare_value(code: &str, tokens: &[Token], variables: &LiteralVariables<'_>) -> bool {
+    let is_compared = |at: usize| {
+        let before = tokens[..at].iter().rev().take(2).find(|token| token.kind != Kind::Quote);
+        let after = tokens[at + 1..].iter().take(2).find(|token| token.kind != Kind::Quote);
+        before.into_iter().chain(after).any(|token| matches!(&code[token.span.clone()], "==" | "!=" | "when"))
+    };
+    let is_data = |at: usize| !matches!(tokens[at].kind, Kind::Symbol | Kind::Regexp);
+    let mut values = values_among(code, tokens, variables).into_iter();
+    values.any(|(at, place)| place == Place::Value && is_data(at) && !is_compared(at))
+}
+
+fn values_among(code: &str, tokens: &[Token], variables: &LiteralVariables<'_>) -> Vec<(usize, Place)> {
     let text = |token: Option<&Token>| token.map_or("", |token| &code[token.span.clone()]);
     let mut frames = vec![Frame::of(Place::Value)];
     let mut values = Vec::new();
@@ -87,11 +78,18 @@ pub fn values_in(code: &str, variables: &LiteralVariables<'_>) -> Vec<Range<usiz
             Kind::Text => place != Place::Name,
             Kind::Number => !matches!(place, Place::Name | Place::Number),
             Kind::Symbol | Kind::Regexp => place == Place::Value && text(previous) != "&",
-            Kind::Word => place != Place::Name && variables.0.contains(word) && !matches!(text(previous), "." | "&."),
+            Kind::Word => {
+                let names_method =
+                    text(previous) == "(" && TAKES_METHOD.contains(&text(tokens.get(at.wrapping_sub(2))));
+                place != Place::Name
+                    && variables.contains(word)
+                    && !matches!(text(previous), "." | "&.")
+                    && !names_method
+            }
             _ => false,
         };
         if is_value {
-            values.push(token.span.clone());
+            values.push((at, place));
         }
         let follows_name = previous.is_some_and(|name| name.kind == Kind::Word && !KEYWORDS.contains(&text(previous)));
         let ends_bare_call = match token.kind {

@@ -5,14 +5,16 @@ pub mod decode;
 mod dotenv;
 pub mod dump;
 pub mod erb;
+mod json;
 pub mod lookup;
 pub mod ruby;
 pub mod tree;
 pub mod typing;
 pub mod value;
+pub mod variables;
 pub mod yaml;
 
-use std::borrow::Cow;
+use std::cell::LazyCell;
 use std::ops::Range;
 
 use crate::path::file_name;
@@ -23,6 +25,8 @@ use tree::{NodeId, Scalar, Shape, Style, Tree};
 
 pub const MAX_DEPTH: usize = 128;
 pub const MAX_NODES: usize = 1_000_000;
+/// A few aliases of a long text cost as much to judge as many nodes do.
+const MAX_EXPANDED_BYTES: usize = 256 << 20;
 /// Each selection of branches is a parse of its own, so large files get none.
 const MAX_BYTES_FOR_SELECTIONS: usize = 256 << 10;
 
@@ -64,6 +68,10 @@ pub enum Limit {
     Nodes,
     #[error("it has an alias inside its own anchor, which expands without end")]
     AliasLoop,
+    #[error("it has more than 256 MiB of text once its aliases are expanded")]
+    Text,
+    #[error("it is joined to more than 1 MiB of other templates, or in more than 64 ways")]
+    Joins,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
@@ -88,16 +96,16 @@ pub struct Document {
 
 impl Document {
     pub fn parse(text: String, format: &Format) -> Self {
-        let mut document = Self {
-            text,
-            tags: Vec::new(),
-            branches: Branches::default(),
-            whole: None,
-            selections: Vec::new(),
-            problem: None,
-        };
+        let mut document = Self::unparsed(text, None);
         document.problem = document.read(format).err();
+        if document.trees().any(|tree| tree.expanded_bytes() > MAX_EXPANDED_BYTES) {
+            return Self::unparsed(document.text, Some(Problem::Limit(Limit::Text)));
+        }
         document
+    }
+
+    pub fn unparsed(text: String, problem: Option<Problem>) -> Self {
+        Self { text, tags: Vec::new(), branches: Branches::default(), whole: None, selections: Vec::new(), problem }
     }
 
     pub fn from_bytes(bytes: &[u8], format: &Format) -> Self {
@@ -195,10 +203,21 @@ impl Document {
         if candidates.is_empty() {
             return Vec::new();
         }
-        let column = |offset: usize| offset - decode::start_of_line(&self.text, offset);
-        let takes_any = value.scalar().is_some_and(|scalar| value.span.is_empty() || scalar.style == Style::Block);
-        let (value_line_end, key_column) = (decode::end_of_line(&self.text, value.span.end), column(key.span.start));
-        let belongs = |tag: &Tag| takes_any || tag.span.start < value_line_end || column(tag.span.start) > key_column;
+        if value.scalar().is_some_and(|scalar| value.span.is_empty() || scalar.style == Style::Block) {
+            return candidates.collect();
+        }
+        // Only the text up to the next node is searched: one line may hold a million keys.
+        let text = &self.text[..limit.max(value.span.end)];
+        let value_line_end = decode::end_of_line(text, value.span.end);
+        let key_column = LazyCell::new(|| key.span.start - decode::start_of_line(text, key.span.start));
+        let (mut searched_to, mut line_start) = (value_line_end, value_line_end);
+        let mut is_deeper = |start: usize| {
+            let within = decode::start_of_line(&text[searched_to..], start - searched_to);
+            line_start = if within > 0 { searched_to + within } else { line_start };
+            searched_to = start;
+            start - line_start > *key_column
+        };
+        let mut belongs = |tag: &Tag| tag.span.start < value_line_end || is_deeper(tag.span.start);
         candidates.filter(|tag| belongs(&self.tags[*tag])).collect()
     }
 
@@ -212,18 +231,7 @@ impl Document {
 fn parse_as(format: &Format, text: &str, has_erb: bool) -> Result<Tree, Problem> {
     match format {
         Format::Env => dotenv::parse(text),
-        Format::Json => yaml::parse(&without_surrogates(text), has_erb),
+        Format::Json => yaml::parse(&json::as_yaml(text), has_erb),
         _ => yaml::parse(text, has_erb),
     }
-}
-
-/// JSON writes an emoji as two `\uD…` escapes, which libyaml refuses. Private-use ones are as long.
-fn without_surrogates(json: &str) -> Cow<'_, str> {
-    let mut text = Cow::Borrowed(json);
-    for (at, _) in json.match_indices("\\u") {
-        if let [b'd' | b'D', b'8' | b'9' | b'a'..=b'f' | b'A'..=b'F', ..] = json.as_bytes()[at + 2..] {
-            text.to_mut().replace_range(at + 2..at + 3, "e");
-        }
-    }
-    text
 }

@@ -130,7 +130,8 @@ impl Tree {
 
     /// A key as it reads in a dotted path: a symbol without its colon.
     pub fn key_name(&self, key: NodeId) -> &str {
-        let name = self.text(key).unwrap_or("?");
+        // A file that was converted twice starts with a second byte-order mark.
+        let name = self.text(key).unwrap_or("?").trim_start_matches('\u{feff}');
         name.strip_prefix(':').filter(|rest| !rest.is_empty()).map_or(name, |rest| rest.trim_matches(['"', '\'']))
     }
 
@@ -164,6 +165,18 @@ impl Tree {
                 pairs.push(Pair { key, value, is_inherited, is_overridden: false });
             }
         }
+    }
+
+    /// How much text a walk meets that follows every alias. A node's share runs up to the next one.
+    pub(super) fn expanded_bytes(&self) -> usize {
+        let mut before = vec![0usize];
+        for (id, node) in self.nodes.iter().enumerate() {
+            let end = self.nodes.get(id + 1).map_or(node.span.end, |next| next.span.start);
+            let target = self.resolve(id);
+            let aliased = if target == id { 0 } else { before[self[target].next] - before[target] };
+            before.push(before[id].saturating_add(end.saturating_sub(node.span.start)).saturating_add(aliased));
+        }
+        before[self.nodes.len()]
     }
 
     /// The comments that start inside a stretch of the file.

@@ -31,8 +31,10 @@ pub fn globs_of_basepath(basepath: &RelPath) -> Result<Globs> {
     globs_below(basepath, &SETTINGS)
 }
 
+/// A key in `config/` makes that folder a tree too, and its files are the same ones.
 pub(super) fn has_key(snapshot: &Snapshot<'_>, folder: &RelPath) -> Result<bool> {
-    Ok(!snapshot.children(folder, is_public_key_name)?.is_empty())
+    let is_in = |folder: &RelPath| Ok(!snapshot.children(folder, is_public_key_name)?.is_empty());
+    Ok(is_in(folder)? || is_in(&folder.join("config"))?)
 }
 
 impl Layout for Chamber {
@@ -43,11 +45,12 @@ impl Layout for Chamber {
     fn describe(&self, path: &RelPath, profile: &mut Profile) {
         profile.read_as(Format::by_name(path), FIX_WITH_ERB);
         profile.is_read_by_chamber = true;
-        profile.namespaces = suffixes(path);
-        profile.environments = profile.namespaces.clone();
+        let mut names = suffixes(path);
+        profile.namespaces.extend_from_slice(&names);
         // Chamber loads `settings/test.yml` in every environment; without its key, another gem reads it.
         if !self.has_key && path.parent().name().eq_ignore_ascii_case("settings") {
-            profile.environments.push(stem(path).to_owned());
+            names.push(stem(path).to_owned());
         }
+        profile.load_in(names);
     }
 }

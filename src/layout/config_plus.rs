@@ -28,5 +28,6 @@ impl Layout for ConfigPlus {
 
     fn describe(&self, _: &RelPath, profile: &mut Profile) {
         profile.read_as(Format::Yaml, FIX);
+        profile.load_in(Vec::new());
     }
 }

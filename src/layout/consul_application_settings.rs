@@ -26,6 +26,7 @@ impl Layout for ConsulApplicationSettings {
 
     fn describe(&self, _: &RelPath, profile: &mut Profile) {
         profile.read_as(Format::Yaml, "read it from the environment instead: `env://NAME`");
+        profile.load_in(Vec::new());
         profile.references = &["vault://"];
     }
 }

@@ -11,6 +11,7 @@ use crate::text::strip_prefix_any_case;
 pub const CONVENTION: Convention = Convention { name: "files", usual_root: None, options: &["files"], objection, open };
 
 const FIX: &str = "read it from the environment instead: `${NAME}`, or `<%= ENV['NAME'] %>` where ERB is run";
+const FIX_IN_ENV: &str = "leave it empty or write `${NAME}`, and set it in the environment";
 
 struct Files {
     globs: Globs,
@@ -31,11 +32,16 @@ impl Layout for Files {
     }
 
     fn describe(&self, path: &RelPath, profile: &mut Profile) {
-        profile.read_as(Format::by_name(path), FIX);
+        let format = Format::by_name(path);
+        let fix = if format == Format::Env { FIX_IN_ENV } else { FIX };
+        profile.read_as(format, fix);
         // Nothing says that `app-config.yaml` is of a namespace, so `-n` never leaves these files out.
-        match strip_prefix_any_case(path.name(), ".env.") {
-            Some(rest) => profile.environments.extend(rest.split('.').next().map(str::to_owned)),
-            None => profile.environments.extend(suffixes(path)),
+        // A layout that names the file knows better which environment loads it.
+        if profile.environments.is_empty() {
+            profile.load_in(match strip_prefix_any_case(path.name(), ".env.") {
+                Some(rest) => rest.split('.').take(1).map(str::to_owned).collect(),
+                None => suffixes(path),
+            });
         }
     }
 }

@@ -8,6 +8,8 @@ mod files;
 mod muchkeys;
 mod rails_config;
 
+use std::collections::BTreeSet;
+
 use crate::document::Format;
 use crate::error::{Error, Result};
 use crate::finding::Finding;
@@ -101,8 +103,9 @@ pub trait Layout: Sync {
 pub struct Profile {
     /// Never empty once the layouts have described the file.
     pub readings: Vec<Reading>,
-    /// The names by which its one environment may go: `web-1` or `1` for `settings-web-1.yml`.
-    pub environments: Vec<String>,
+    /// For each place that loads it, the names by which that environment may go: `web-1` or `1` for
+    /// `settings-web-1.yml`, and none for a file that every environment loads.
+    pub environments: BTreeSet<Vec<String>>,
     /// The namespaces that select it; when empty, all do.
     pub namespaces: Vec<String>,
     /// Keys that are secret in this file whatever the policy says.
@@ -118,10 +121,13 @@ pub struct Profile {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Reading {
     pub format: Format,
-    /// The files that are joined to it first.
+    /// The files that are joined to it first. An empty path is a part that cannot be known.
     pub before: Vec<RelPath>,
     pub after: Vec<RelPath>,
 }
+
+/// Each is a parse of its own. A profile keeps one more, to show that there are too many.
+pub const MAX_READINGS: usize = 64;
 
 const FIX_WITH_ERB: &str = "read it from the environment instead: `<%= ENV['NAME'] %>`";
 
@@ -134,12 +140,17 @@ impl Profile {
         self.add_reading(Reading { format, before: Vec::new(), after: Vec::new() }, fix);
     }
 
+    /// A key is exempt only if it is so in every environment that loads the file.
+    fn load_in(&mut self, environment: Vec<String>) {
+        self.environments.insert(environment);
+    }
+
     /// The first layout to hold a file knows best how to fix it.
     fn add_reading(&mut self, reading: Reading, fix: &'static str) {
         if self.readings.is_empty() {
             self.fix = fix;
         }
-        if !self.readings.contains(&reading) {
+        if self.readings.len() <= MAX_READINGS && !self.readings.contains(&reading) {
             self.readings.push(reading);
         }
     }
@@ -156,9 +167,9 @@ fn globs_below(folder: &RelPath, globs: &[impl AsRef<str>]) -> Result<Globs> {
     Ok(list)
 }
 
-/// A file's name without `.erb`, `.yml` or `.yaml`, and `.local`.
+/// A file's name without `.erb`, the ending of its format, and `.local`.
 fn stem(path: &RelPath) -> &str {
-    let endings = [".erb", ".yml", ".yaml", ".local"];
+    let endings = [".erb", ".yml", ".yaml", ".json", ".env", ".local"];
     endings.iter().fold(path.name(), |name, ending| strip_suffix_any_case(name, ending).unwrap_or(name))
 }
 

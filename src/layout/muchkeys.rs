@@ -1,6 +1,7 @@
 //! Muchkeys: a git2consul repository with one file for each key, in a folder for each application.
 
 use super::{Convention, Layout, Objection, Profile, TreeSpec, globs_below};
+use crate::check::secrets::keys::PREFIX;
 use crate::document::Format;
 use crate::error::Result;
 use crate::glob::{self, Globs};
@@ -40,7 +41,10 @@ fn objection(spec: &TreeSpec) -> Objection {
     let covers_signatures = |path: &String| {
         let mut below_application = Globs::default();
         let rest = path.split_once('/').map_or("**", |(_, rest)| rest);
+        // Braces around a `/` would hide which part is the application.
+        let application = path.split('/').next().unwrap_or_default();
         path.starts_with("**")
+            || application.matches('{').count() != application.matches('}').count()
             || path.starts_with('!')
             || below_application.push_path(rest).is_err()
             || below_application.may_match_below(SIGNATURES)
@@ -79,6 +83,11 @@ impl Layout for Muchkeys {
         let is_secret = [SECRETS, &self.hint].iter().any(|name| folders.contains(&format!("/{name}/")));
         let format = if is_secret { Format::Envelope(key) } else { Format::Value(key) };
         profile.read_as(format, "move it to the application's secrets/ folder, then run `chamberlain secure`");
+        profile.load_in(Vec::new());
+        // The folders and the file's name are the key's path, so any of them may be marked.
+        if rest.split('/').any(|name| name.starts_with(PREFIX)) {
+            profile.secret_keys = Globs::fixed_keys(&["*"]);
+        }
         if !application.eq_ignore_ascii_case(SHARED) {
             profile.namespaces.push(application.to_owned());
         }

@@ -1,6 +1,6 @@
 //! The `config` gem, once RailsConfig: one base file and one file for each environment.
 
-use super::{Convention, FIX_WITH_ERB, Layout, Profile, TreeSpec, chamber, globs_below, stem};
+use super::{Convention, FIX_WITH_ERB, Layout, Profile, TreeSpec, chamber, globs_below, stem, suffixes};
 use crate::document::Format;
 use crate::error::Result;
 use crate::glob::Globs;
@@ -27,10 +27,15 @@ impl Layout for RailsConfig {
 
     fn describe(&self, path: &RelPath, profile: &mut Profile) {
         profile.read_as(Format::Yaml, FIX_WITH_ERB);
-        let folder = path.parent().name().to_ascii_lowercase();
-        if folder == "environments" || (folder == "settings" && !self.has_chamber_key) {
-            profile.environments.push(stem(path).to_owned());
-            profile.namespaces.push(stem(path).to_owned());
+        let name = stem(path).to_owned();
+        match path.parent().name().to_ascii_lowercase().as_str() {
+            // These are Chamber's, which has its own rule for the environment.
+            "settings" if self.has_chamber_key => return,
+            // `settings/mail-test.yml` may be for a Chamber that has no key.
+            "settings" => profile.load_in([suffixes(path), vec![name.clone()]].concat()),
+            "environments" => profile.load_in(vec![name.clone()]),
+            _ => return profile.load_in(Vec::new()),
         }
+        profile.namespaces.push(name);
     }
 }

@@ -6,10 +6,11 @@ use super::keys::{Place, Secrecy, SecretKeys, extend_path, is_marked, shown_name
 use crate::cipher::chamber::is_ciphertext;
 use crate::cipher::pkcs7::Envelope;
 use crate::document::Document;
-use crate::document::erb::TagKind;
-use crate::document::lookup::{LiteralVariables, values_in};
+use crate::document::erb::{TagKind, tag_at};
+use crate::document::lookup::values_in;
 use crate::document::tree::{Node, NodeId, Scalar, Shape, Style, Tree};
 use crate::document::typing::{Type, type_of};
+use crate::document::variables::LiteralVariables;
 use crate::text::is_variable_name;
 
 /// Enough to tell one leak from another.
@@ -80,9 +81,8 @@ impl<'a> Judge<'a> {
             Shape::List(items) => items.iter().for_each(|item| self.gather(tree, *item, secrecy, path, found)),
             Shape::Mapping(_) => {
                 for pair in tree.pairs(id).into_iter().filter(|pair| !(pair.is_inherited && pair.is_overridden)) {
-                    // In `{hunter2}` the password has become a key.
-                    let is_bare =
-                        tree[id].is_flow && tree[pair.value].span.is_empty() && !self.has_colon_after(&tree[pair.key]);
+                    // In `{hunter2}` and in a set, the password has become a key.
+                    let is_bare = tree[pair.value].span.is_empty() && !self.has_colon_after(&tree[pair.key]);
                     extend_path(path, shown_name(tree, pair.key));
                     let inner = match secrecy {
                         _ if is_marked(tree, pair.key) => Some(Secrecy::Marked),
@@ -97,7 +97,14 @@ impl<'a> Judge<'a> {
     }
 
     fn has_colon_after(&self, key: &Node) -> bool {
-        self.document.text[key.span.end..].trim_start().starts_with(':')
+        let Document { text, tags, .. } = self.document;
+        let skip_blanks = |from: usize| text.len() - text[from..].trim_start().len();
+        let mut at = skip_blanks(key.span.end);
+        // A tag that writes nothing may stand between them.
+        while let Some(tag) = tag_at(tags, at) {
+            at = skip_blanks(tag.span.end);
+        }
+        text[at..].starts_with(':')
     }
 
     /// The tags under a key that left nothing in the parse, but may write its value.
@@ -111,7 +118,11 @@ impl<'a> Judge<'a> {
     }
 
     fn has_value(&self, tag: usize) -> bool {
-        !values_in(self.document.code(tag), &self.variables).is_empty()
+        self.code_has_value(self.document.code(tag))
+    }
+
+    pub fn code_has_value(&self, code: &str) -> bool {
+        !values_in(code, &self.variables).is_empty()
     }
 
     fn accepts(&self, node: &Node, scalar: &Scalar, secrecy: Secrecy) -> bool {

@@ -1,7 +1,9 @@
 //! Which keys are secret, and a walk over a tree that knows it.
 
+use std::ops::Range;
+
 use crate::document::Document;
-use crate::document::decode::end_of_line;
+use crate::document::decode::{end_of_line, start_of_line};
 use crate::document::tree::{NodeId, Shape, Tree};
 use crate::glob::Globs;
 use crate::layout::Profile;
@@ -51,9 +53,14 @@ impl SecretKeys<'_> {
             return None;
         }
         let path = shorten(path, MAX_PATH_BYTES);
-        let prefixed: Vec<String> = self.profile.environments.iter().map(|name| format!("{name}.{path}")).collect();
-        let spellings: Vec<&str> = prefixed.iter().map(String::as_str).chain([&*path]).collect();
-        self.listed.verdict_on_key(&spellings).max(self.profile.secret_keys.verdict_on_key(&spellings))
+        let verdict_in = |names: &Vec<String>| {
+            let prefixed: Vec<String> = names.iter().map(|name| format!("{name}.{path}")).collect();
+            let spellings: Vec<&str> = prefixed.iter().map(String::as_str).chain([&*path]).collect();
+            self.listed.verdict_on_key(&spellings).max(self.profile.secret_keys.verdict_on_key(&spellings))
+        };
+        let strictness = |verdict: &Option<bool>| (*verdict == Some(true), verdict.is_none());
+        let strictest = self.profile.environments.iter().map(verdict_in).max_by_key(strictness);
+        strictest.unwrap_or_else(|| verdict_in(&Vec::new()))
     }
 
     pub fn secrecy(&self, tree: &Tree, key: Option<NodeId>, path: &str) -> Option<Secrecy> {
@@ -129,7 +136,8 @@ pub fn is_marked(tree: &Tree, key: NodeId) -> bool {
 /// A key without the value that a missing blank has glued to it, as in `_secure_pin:1234`.
 pub fn shown_name(tree: &Tree, key: NodeId) -> &str {
     let name = tree.key_name(key);
-    split_glued(name).map_or(name, |(name, _)| name)
+    let near_miss = || name.split([':', '=']).next().filter(|name| is_near_miss(name));
+    split_glued(name).map(|(name, _)| name).or_else(near_miss).unwrap_or(name)
 }
 
 /// The key and the value in a text that starts with the prefix and has no blank after its `:` or `=`.
@@ -160,14 +168,19 @@ pub fn is_allow_comment(comment: &str) -> bool {
 }
 
 /// The lines that carry `# chamberlain: allow`.
-pub struct Allowances(Vec<std::ops::Range<usize>>);
+pub struct Allowances(Vec<Range<usize>>);
 
 impl Allowances {
     pub fn of(document: &Document, tree: &Tree) -> Self {
         let text = &document.text;
         let allowing = tree.comments.iter().filter(|comment| is_allow_comment(&text[(*comment).clone()]));
-        let line = |at: usize| crate::document::decode::start_of_line(text, at)..end_of_line(text, at);
-        Self(allowing.map(|comment| line(comment.start)).collect())
+        let mut lines: Vec<Range<usize>> = Vec::new();
+        for comment in allowing {
+            if lines.last().is_none_or(|line| line.end < comment.start) {
+                lines.push(start_of_line(text, comment.start)..end_of_line(text, comment.start));
+            }
+        }
+        Self(lines)
     }
 
     /// Whether the comment stands on the line of a place's key.

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::accepted::Judge;
-use super::keys::{PREFIX, Place, Secrecy, SecretKeys};
-use crate::document::{Document, Format};
+use super::keys::{PREFIX, Place, Secrecy, SecretKeys, extend_path};
+use crate::document::{Document, Format, MAX_DEPTH};
 
 pub struct Mention<'a> {
     pub offset: usize,
@@ -35,14 +35,54 @@ pub fn marked_mentions(line: &str) -> Vec<Mention<'_>> {
     starts.iter().zip(ends).map(|(start, end)| mention_at(line, *start..end, Secrecy::Marked)).collect()
 }
 
-/// The key that a line starts with, if a glob takes it for a secret under some parent.
-pub fn listed_mention<'a>(line: &'a str, keys: SecretKeys<'_>) -> Option<Mention<'a>> {
-    let rest = line.trim_start_matches([' ', '\t', '-', '"', '\'', ':']);
-    let mention =
-        mention_at(line, line.len() - rest.strip_prefix("export ").unwrap_or(rest).len()..line.len(), Secrecy::Listed);
-    let is_listed =
-        [mention.name, &format!("?.{}", mention.name)].into_iter().any(|path| keys.verdict(path) == Some(true));
-    (is_listed && mention.value.is_some() && !mention.name.starts_with(PREFIX)).then_some(mention)
+/// The keys that the lines above a line stand for, by their indentation.
+#[derive(Default)]
+pub struct Parents {
+    path: String,
+    /// For each key in the path, its indentation and where it starts there.
+    open: Vec<(usize, usize)>,
+}
+
+impl Parents {
+    /// Moves on to a line, and returns the keys on it that a glob takes for secrets: under these
+    /// parents, or, as ERB may write those, under any.
+    pub fn listed_mentions<'a>(&mut self, line: &'a str, keys: SecretKeys<'_>) -> Vec<Mention<'a>> {
+        let starts = line.match_indices(['{', ',', '>']).map(|(at, _)| at + 1);
+        let starts: Vec<usize> = [0].into_iter().chain(starts).collect();
+        let ends = starts.iter().copied().skip(1).chain([line.len()]);
+        let mut listed = Vec::new();
+        for (start, end) in starts.iter().copied().zip(ends) {
+            let rest = line[start..end].trim_start_matches([' ', '\t', '-', '"', '\'', ':']);
+            let mention =
+                mention_at(line, end - rest.strip_prefix("export ").unwrap_or(rest).len()..end, Secrecy::Listed);
+            let Some(value) = mention.value.clone().filter(|_| !mention.name.is_empty()) else { continue };
+            if start == 0 {
+                self.leave_for(mention.offset);
+            }
+            let (name, length) = (mention.name, self.path.len());
+            extend_path(&mut self.path, name);
+            let is_listed =
+                [&self.path, name, &format!("?.{name}")].iter().any(|path| keys.verdict(path) == Some(true));
+            match start == 0 && self.open.len() < MAX_DEPTH {
+                true => self.open.push((mention.offset, length)),
+                false => self.path.truncate(length),
+            }
+            if is_listed && !name.starts_with(PREFIX) {
+                // Each value ends where the next secret key starts.
+                if let Some(Mention { value: Some(earlier), .. }) = listed.last_mut() {
+                    earlier.end = start;
+                }
+                listed.push(Mention { value: Some(value.start..line.len()), ..mention });
+            }
+        }
+        listed
+    }
+
+    fn leave_for(&mut self, indentation: usize) {
+        while let Some((_, length)) = self.open.pop_if(|(depth, _)| *depth >= indentation) {
+            self.path.truncate(length);
+        }
+    }
 }
 
 fn mention_at(line: &str, span: Range<usize>, secrecy: Secrecy) -> Mention<'_> {

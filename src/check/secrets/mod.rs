@@ -1,6 +1,7 @@
 //! No secret in plaintext: the findings about one settings file's content.
 
 pub mod accepted;
+mod in_ruby;
 pub mod keys;
 mod mentions;
 mod scan;
@@ -9,10 +10,10 @@ use std::ops::Range;
 
 use crate::cipher::pkcs7::Envelope;
 use crate::document::decode::{Cursor, decode};
-use crate::document::{Document, Format, Problem};
+use crate::document::{Document, Format, Limit, Problem};
 use crate::error::Result;
 use crate::finding::{Finding, Rule};
-use crate::layout::{Profile, Reading};
+use crate::layout::{MAX_READINGS, Profile, Reading};
 use crate::path::RelPath;
 use crate::snapshot::Snapshot;
 use keys::{Secrecy, SecretKeys};
@@ -26,6 +27,9 @@ pub struct Exposure {
 
 /// `snapshot` has the files that are joined to this one before it is parsed.
 pub fn check(path: &RelPath, bytes: &[u8], keys: SecretKeys<'_>, snapshot: &Snapshot<'_>) -> Result<Vec<Exposure>> {
+    if keys.profile.readings.len() > MAX_READINGS {
+        return Ok(vec![Exposure { finding: past_limit(path, Limit::Joins), values: Vec::new() }]);
+    }
     let mut exposures = Vec::new();
     for reading in &keys.profile.readings {
         let (document, own) = parse(bytes, reading, snapshot)?;
@@ -43,11 +47,13 @@ pub fn check(path: &RelPath, bytes: &[u8], keys: SecretKeys<'_>, snapshot: &Snap
 pub fn parse(bytes: &[u8], reading: &Reading, snapshot: &Snapshot<'_>) -> Result<(Document, Range<usize>)> {
     let text = decode(bytes).0;
     if !reading.before.is_empty() || !reading.after.is_empty() {
-        let read = |path: &RelPath| Ok(decode(snapshot.read(path)?.bytes().unwrap_or_default()).0);
-        let joined = |paths: &[RelPath]| paths.iter().take(MAX_JOINED).map(read).collect::<Result<String>>();
-        let before = joined(&reading.before)?;
+        let (Some(before), Some(after)) = (joined(&reading.before, snapshot)?, joined(&reading.after, snapshot)?)
+        else {
+            let own = 0..text.len();
+            return Ok((Document::unparsed(text, Some(Problem::Limit(Limit::Joins))), own));
+        };
         let own = before.len()..before.len() + text.len();
-        let document = Document::parse(before + &text + &joined(&reading.after)?, &reading.format);
+        let document = Document::parse(before + &text + &after, &reading.format);
         // A fault in another part is that file's finding, and must not hide this one's.
         if !matches!(document.problem, Some(Problem::Syntax { offset, .. }) if !own.contains(&offset)) {
             return Ok((document, own));
@@ -57,8 +63,30 @@ pub fn parse(bytes: &[u8], reading: &Reading, snapshot: &Snapshot<'_>) -> Result
     Ok((Document::parse(text, &reading.format), own))
 }
 
-/// Each may be 16 MiB, and a manifest can name one file any number of times.
-const MAX_JOINED: usize = 16;
+/// A manifest can join one large file to any number of small ones.
+const MAX_JOINED_BYTES: usize = 1 << 20;
+/// Like ERB, a part that cannot be known may write anchors and parent keys.
+const UNKNOWN_PART: &str = "<%# %>\n";
+
+/// `None` when the parts are too long.
+fn joined(paths: &[RelPath], snapshot: &Snapshot<'_>) -> Result<Option<String>> {
+    let mut text = String::new();
+    for path in paths {
+        match path.is_empty() {
+            true => text.push_str(UNKNOWN_PART),
+            false => text.push_str(&decode(snapshot.read(path)?.bytes().unwrap_or_default()).0),
+        }
+        if text.len() > MAX_JOINED_BYTES {
+            return Ok(None);
+        }
+    }
+    Ok(Some(text))
+}
+
+fn past_limit(path: &RelPath, limit: Limit) -> Finding {
+    let finding = Finding::new(Rule::UnreadableFile, path, format!("it cannot be checked: {limit}"));
+    finding.with_help("make the file smaller or flatter, or split it")
+}
 
 struct Check<'a> {
     path: &'a RelPath,
@@ -100,9 +128,9 @@ impl Check<'_> {
     }
 
     fn problem(&self, problem: Problem, by_line: bool, cursor: &mut Cursor<'_>) -> Finding {
-        let Problem::Syntax { offset, cause } = problem else {
-            let finding = Finding::new(Rule::UnreadableFile, self.path, format!("it cannot be checked: {problem}"));
-            return finding.with_help("make the file smaller or flatter, or split it");
+        let (offset, cause) = match problem {
+            Problem::Syntax { offset, cause } => (offset, cause),
+            Problem::Limit(limit) => return past_limit(self.path, limit),
         };
         let (line, column) = cursor.position(offset - self.own.start);
         let finding = match by_line {
@@ -134,14 +162,13 @@ impl Check<'_> {
         if let Some(help) = help(&leak, self.keys.profile, format) {
             finding.help = help;
         }
-        let key = leak.key.filter(|(offset, _)| (self.own.start..=leak.offset).contains(offset));
-        let key = key
-            .filter(|(offset, _)| leak.offset - offset < MAX_KEY_DISTANCE)
-            .map(|(offset, name)| (cursor.position(offset - self.own.start), name));
         let (line, column) = cursor.position(leak.offset - self.own.start);
-        let is_shown = !matches!(format, Format::Value(_));
-        finding.key_on_line =
-            key.filter(|((key_line, _), _)| is_shown && *key_line == line).map(|((_, column), name)| (column, name));
+        let first_shown = self.own.start.max(leak.offset.saturating_sub(MAX_KEY_DISTANCE));
+        let key = leak.key.filter(|(offset, _)| *offset >= first_shown && !matches!(format, Format::Value(_)));
+        finding.key_on_line = key.and_then(|(offset, name)| {
+            let between = self.document.text.get(offset..leak.offset).filter(|text| !text.contains(['\n', '\r']))?;
+            Some((column - between.chars().count(), name))
+        });
         Exposure {
             finding: Finding { line: Some(line), column: Some(column), key: leak.path, ..finding },
             values: leak.values,
@@ -153,29 +180,26 @@ impl Check<'_> {
 const MAX_KEY_DISTANCE: usize = 400;
 
 fn help(leak: &Leak, profile: &Profile, format: &Format) -> Option<String> {
-    let fix = if *format == Format::Env {
-        "leave it empty or write `${NAME}`, and set it in the environment"
-    } else {
-        profile.fix
+    let (fix, is_marked) = (profile.fix, leak.secrecy == Some(Secrecy::Marked));
+    let can_encrypt = is_marked && profile.is_read_by_chamber;
+    let way_out = match format {
+        Format::Json | Format::Value(_) => "take the key out of `secret_keys` with a `!` glob",
+        _ => "add `# chamberlain: allow` to the key's line",
     };
-    Some(match (leak.rule, leak.secrecy) {
-        (Rule::PlaintextSecret, _) if leak.has_erb => {
-            "leave only a lookup with no default, such as `<%= ENV['NAME'] %>`, or encrypt the whole value".to_owned()
+    Some(match leak.rule {
+        Rule::PlaintextSecret if leak.has_erb => {
+            let other = if can_encrypt { ", or encrypt the whole value".to_owned() } else { String::new() };
+            let other = if is_marked { other } else { format!("; if it is no secret, {way_out}") };
+            format!("leave only a lookup with no default, such as `<%= ENV['NAME'] %>`{other}")
         }
-        (Rule::PlaintextSecret, Some(Secrecy::Marked)) if profile.is_read_by_chamber => {
-            "run `chamberlain secure`".to_owned()
-        }
-        (Rule::PlaintextSecret, Some(Secrecy::Marked)) if *format == Format::Env => {
+        Rule::PlaintextSecret if can_encrypt => "run `chamberlain secure`".to_owned(),
+        // Only a key that `secret_keys` names may hold `${NAME}`.
+        Rule::PlaintextSecret if is_marked && fix.contains("${") => {
             "leave it empty, and set it in the environment".to_owned()
         }
-        (Rule::PlaintextSecret, Some(Secrecy::Marked)) => {
-            "read it from the environment instead: `env://NAME` or `<%= ENV['NAME'] %>`".to_owned()
-        }
-        (Rule::PlaintextSecret, _) if matches!(format, Format::Value(_)) => fix.to_owned(),
-        (Rule::PlaintextSecret, _) => {
-            format!("{fix}; if it is no secret, add `# chamberlain: allow` to the key's line")
-        }
-        (Rule::PrivateKey, _) if leak.path.is_some() => format!("{fix}; replace the key if it was ever pushed"),
+        Rule::PlaintextSecret if is_marked => fix.to_owned(),
+        Rule::PlaintextSecret => format!("{fix}; if it is no secret, {way_out}"),
+        Rule::PrivateKey if leak.path.is_some() => format!("{fix}; replace the key if it was ever pushed"),
         _ => return None,
     })
 }

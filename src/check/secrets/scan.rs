@@ -4,10 +4,11 @@ use std::collections::HashSet;
 use std::ops::Range;
 
 use super::accepted::Judge;
+use super::in_ruby;
 use super::keys::{
     Allowances, PREFIX, Place, Secrecy, SecretKeys, is_allow_comment, is_near_miss, shown_name, split_glued,
 };
-use super::mentions::{Held, Mention, held, listed_mention, marked_mentions};
+use super::mentions::{Held, Mention, Parents, held, marked_mentions};
 use crate::cipher::chamber::is_ciphertext;
 use crate::document::decode::{after_line_end, line_spans};
 use crate::document::erb::{TagKind, logical_line};
@@ -90,7 +91,7 @@ pub fn scan(document: &Document, keys: SecretKeys<'_>, by_line: bool) -> Vec<Lea
     if by_line {
         scan.lines();
     } else if document.trees().next().is_some() {
-        scan.tags();
+        scan.tags(&judge);
     }
     scan.loose_private_keys();
     scan.leaks
@@ -114,7 +115,7 @@ impl<'a> Scan<'a> {
             if place.secrecy == Some(Secrecy::Marked) && !place.is_in_list {
                 decrypted.insert(target);
             }
-            if place.secrecy.is_some() || (is_allowed && node.scalar().is_some()) {
+            if is_allowed && (place.secrecy.is_some() || node.scalar().is_some()) {
                 self.judged.push(node.span.clone());
             }
             if is_allowed
@@ -125,6 +126,7 @@ impl<'a> Scan<'a> {
             // Globs may reach one value under many paths; only those for a collection can differ.
             let is_new = place.secrecy.is_some() && (node.scalar().is_none() || judged_values.insert(place.value));
             if let Some(plaintext) = is_new.then(|| judge.plaintext(tree, place)).flatten() {
+                self.judged.push(node.span.clone());
                 let leak = Leak::at(Rule::PlaintextSecret, plaintext.offset, tree, place);
                 self.report(Leak { has_erb: plaintext.has_erb, ..leak }.holding(plaintext.pieces));
             }
@@ -183,7 +185,10 @@ impl<'a> Scan<'a> {
     fn mentions(&mut self, rule: Rule, span: Range<usize>, continued: Option<&str>) {
         let line = &self.document.text[span.clone()];
         for mention in marked_mentions(line).iter().filter(|mention| mention.name != PREFIX) {
-            let Some(value) = mention.value.clone().map(|value| &line[value]) else { continue };
+            let Some(value) = mention.value.clone() else { continue };
+            let (continued, value) = (continued.filter(|_| value.end == line.len()), &line[value]);
+            let value =
+                &*if rule == Rule::PlaintextSecret { in_ruby::interpolations_as_tags(value) } else { value.into() };
             let verdict =
                 match (held(value.split("\\n").next().unwrap_or(value), mention.secrecy, self.keys), continued) {
                     (Held::Nothing, Some(next)) => held(next, mention.secrecy, self.keys),
@@ -199,7 +204,7 @@ impl<'a> Scan<'a> {
     }
 
     /// Ruby strings may write whole entries, and Ruby comments may keep old ones.
-    fn tags(&mut self) {
+    fn tags(&mut self, judge: &Judge<'a>) {
         let document = self.document;
         for (index, tag) in document.tags.iter().enumerate().filter(|(index, _)| document.code(*index).contains(PREFIX))
         {
@@ -207,6 +212,14 @@ impl<'a> Scan<'a> {
                 TagKind::Comment => vec![ruby::Token { kind: ruby::Kind::Comment, span: 0..tag.code.len() }],
                 _ => ruby::tokenize(document.code(index)),
             };
+            for (key, name, value) in in_ruby::marked_entries(document.code(index), &pieces) {
+                let code = &document.code(index)[value.clone()];
+                if judge.code_has_value(code) && !in_ruby::is_ciphertext_literal(code) {
+                    let mention = Mention { offset: key, name, secrecy: Secrecy::Marked, value: Some(value) };
+                    let leak = Leak::mentioned(Rule::PlaintextSecret, tag.code.start, &mention);
+                    self.report(Leak { has_erb: true, ..leak }.holding([code]));
+                }
+            }
             for piece in pieces {
                 let rule = match piece.kind {
                     ruby::Kind::Text => Rule::PlaintextSecret,
@@ -223,22 +236,31 @@ impl<'a> Scan<'a> {
 
     fn lines(&mut self) {
         let (text, mut from) = (&self.document.text, 0);
+        let mut parents = Parents::default();
         while from < text.len() {
             let span = from..logical_line(text, &self.document.tags, from).end;
             from = after_line_end(text, span.end);
             let line = &text[span.clone()];
             if line.trim_start().starts_with('#') || line.trim_start().starts_with("<%#") {
                 self.mentions(Rule::CommentedSecret, span.start..span.start + line.trim_end_matches("%>").len(), None);
-            } else if !is_allow_comment(line) {
-                for mention in marked_mentions(line).into_iter().chain(listed_mention(line, self.keys)) {
-                    let leak = Leak::mentioned(Rule::PlaintextSecret, span.start, &mention);
-                    match mention.value.map_or(Held::Nothing, |value| held(&line[value], mention.secrecy, self.keys)) {
-                        Held::Accepted => {}
-                        Held::Nothing => self.report(Leak { has_erb: true, ..leak }.holding([line.trim()])),
-                        Held::Plaintext(values) => self.report(Leak { has_erb: true, ..leak }.holding(values)),
-                    }
-                }
+                continue;
             }
+            let listed = if self.keys.has_globs() { parents.listed_mentions(line, self.keys) } else { Vec::new() };
+            for mentions in [marked_mentions(line), listed].into_iter().filter(|_| !is_allow_comment(line)) {
+                // After a plaintext value, what looks like a key may be the rest of that value.
+                let leak = mentions.iter().find_map(|mention| self.judged_alone(line, span.start, mention));
+                leak.into_iter().for_each(|leak| self.report(leak));
+            }
+        }
+    }
+
+    fn judged_alone(&self, line: &str, line_start: usize, mention: &Mention<'_>) -> Option<Leak> {
+        // `secure` cannot rewrite a file that has no parse, so the help is the one for ERB.
+        let leak = Leak { has_erb: true, ..Leak::mentioned(Rule::PlaintextSecret, line_start, mention) };
+        match mention.value.clone().map_or(Held::Nothing, |value| held(&line[value], mention.secrecy, self.keys)) {
+            Held::Accepted => None,
+            Held::Nothing => Some(leak.holding([line.trim()])),
+            Held::Plaintext(values) => Some(leak.holding(values)),
         }
     }
 

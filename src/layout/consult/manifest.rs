@@ -1,0 +1,187 @@
+//! The templates that a `config/consult.yml` names.
+
+use indexmap::IndexSet;
+
+use crate::document::decode::lines;
+use crate::document::value::{Mapping, Value, field};
+use crate::document::{Document, Format, erb, ruby, typing};
+use crate::glob::{self, Globs};
+use crate::path::RelPath;
+
+pub const SHARED: &str = "shared";
+const MAX_TEMPLATES: usize = 1000;
+const MAX_PARTS: usize = 32;
+/// Holds a tag's place in a path, since a tag may have a `/` in it.
+const TAG: &str = "\0";
+const ROOTS: [&str; 3] = ["Rails.root", "::Rails.root", "Consult.root"];
+
+#[derive(Debug, Clone, Copy, thiserror::Error)]
+#[error("it names more than {MAX_TEMPLATES} templates, or joins more than {MAX_PARTS} parts in one")]
+pub struct TooLarge;
+
+/// A path in the manifest, where an ERB tag stands for `*`.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Named(RelPath);
+
+/// A template as one environment has it.
+#[derive(PartialEq, Eq, Hash)]
+pub struct Template {
+    pub environment: String,
+    /// Joined in this order before they are parsed. `None` is a part from outside the repository.
+    pub parts: Vec<Option<Named>>,
+    pub dest: Option<Named>,
+    pub may_be_missing: bool,
+}
+
+/// What keeps the manifest from being read is reported when it is checked as a settings file.
+pub fn templates(bytes: &[u8], root: &RelPath) -> Result<Vec<Template>, TooLarge> {
+    let document = Document::from_bytes(bytes, &Format::Yaml);
+    let mut found = IndexSet::new();
+    for value in document.trees().map(Value::of_first_document) {
+        let Some(sections) = value.mapping() else { continue };
+        let shared = field(sections, SHARED).and_then(templates_of);
+        let entries = sections.iter().filter_map(|(environment, section)| Some((environment, templates_of(section)?)));
+        let entries = entries.flat_map(|(environment, own)| own.iter().map(move |entry| (environment, entry)));
+        // A shared template that an environment leaves alone is listed once, under `shared`.
+        for (count, (environment, (name, own))) in entries.enumerate() {
+            let layers = [shared.and_then(|shared| shared.get(name)), Some(own)];
+            let layers: Vec<&Mapping> = layers.into_iter().flatten().filter_map(Value::mapping).collect();
+            found.insert(Template::of(&layers, environment.text.trim_start_matches(':'), root)?);
+            if count.max(found.len() - 1) >= MAX_TEMPLATES {
+                return Err(TooLarge);
+            }
+        }
+    }
+    // ERB can keep a manifest from parsing, or let one branch's entry replace another's.
+    if document.problem.is_some() || !document.branches.steering.is_empty() {
+        let known: IndexSet<Named> = found.iter().flat_map(Template::named).cloned().collect();
+        let by_line = templates_by_line(&document.text, root);
+        found.extend(by_line.into_iter().filter(|template| template.named().any(|path| !known.contains(path))));
+    }
+    if found.len() > MAX_TEMPLATES { Err(TooLarge) } else { Ok(found.into_iter().collect()) }
+}
+
+fn templates_of(section: &Value) -> Option<&Mapping> {
+    field(section.mapping()?, "templates")?.mapping()
+}
+
+fn items(value: &Value) -> &[Value] {
+    match value {
+        Value::List(items) => items,
+        value if value.is_null() => &[],
+        value => std::slice::from_ref(value),
+    }
+}
+
+/// Each path on a `path` or `paths` line or in the list below one, with the `dest` of its block.
+fn templates_by_line(text: &str, root: &RelPath) -> Vec<Template> {
+    let (mut templates, mut paths, mut dest) = (Vec::new(), Vec::new(), None::<Named>);
+    let (mut depth, mut is_in_paths) = (0, false);
+    for line in lines(text).chain(["end:"]) {
+        let entry = line.trim_start();
+        if entry.is_empty() || entry.starts_with('#') || entry.starts_with("<%") {
+            continue;
+        }
+        let own_depth = line.len() - entry.len();
+        if own_depth < depth {
+            let (dest, parts) = (dest.take(), paths.drain(..).map(|path| vec![None, path]));
+            let template =
+                |parts| Template { environment: SHARED.to_owned(), parts, dest: dest.clone(), may_be_missing: true };
+            templates.extend(parts.chain([Vec::new()]).map(template));
+            depth = 0;
+        }
+        let (name, written) = entry.strip_prefix("- ").map(|item| ("-", item)).or(entry.split_once(':')).unzip();
+        is_in_paths = matches!(name, Some("path" | "paths")) || (is_in_paths && name == Some("-"));
+        if is_in_paths || name == Some("dest") {
+            depth = if name == Some("-") { depth } else { own_depth };
+            let document = Document::parse(written.unwrap_or_default().to_owned(), &Format::Yaml);
+            for value in document.trees().map(Value::of_first_document) {
+                let mut named = items(&value).iter().take(MAX_TEMPLATES + 1).map(|item| Named::of(item, root));
+                if is_in_paths { paths.extend(named) } else { dest = named.next().flatten() }
+            }
+        }
+    }
+    templates
+}
+
+impl Template {
+    /// `layers` are the entry under `shared`, then the environment's own.
+    fn of(layers: &[&Mapping], environment: &str, root: &RelPath) -> Result<Self, TooLarge> {
+        let merged = |name: &str| layers.iter().rev().find_map(|layer| field(layer, name));
+        // The gem joins these in the order in which they were first written.
+        let mut locations = ["path", "paths", "consul_key", "consul_keys"];
+        locations.sort_by_key(|name| {
+            let mut keys = layers.iter().flat_map(|layer| layer.keys().take(MAX_TEMPLATES));
+            keys.position(|key| key.text.trim_start_matches(':') == *name)
+        });
+        let parts = locations.into_iter().flat_map(|name| {
+            let items = merged(name).map_or(&[][..], items).iter();
+            items.map(move |item| Named::of(item, root).filter(|_| name.starts_with("path")))
+        });
+        let parts: Vec<_> = parts.take(MAX_PARTS + 1).collect();
+        if parts.len() > MAX_PARTS {
+            return Err(TooLarge);
+        }
+        Ok(Self {
+            environment: environment.to_owned(),
+            parts,
+            dest: merged("dest").and_then(|dest| Named::of(dest, root)),
+            may_be_missing: merged("skip_missing_template").and_then(Value::text).is_some_and(typing::is_true),
+        })
+    }
+
+    pub fn sources(&self) -> impl Iterator<Item = &Named> {
+        self.parts.iter().flatten()
+    }
+
+    fn named(&self) -> impl Iterator<Item = &Named> {
+        self.sources().chain(&self.dest)
+    }
+}
+
+impl Named {
+    /// `None` for a path outside the root, and for one longer than any system takes.
+    fn of(value: &Value, root: &RelPath) -> Option<Self> {
+        let text = value.text().filter(|text| text.len() <= 4096)?;
+        let text = below_root(text).unwrap_or_else(|| text.to_owned());
+        let marked = Some(erb::replace_tags(&text, TAG, str::to_owned)).filter(|text| !text.starts_with('/'))?;
+        RelPath::parse(&format!("./{root}/{marked}")).filter(|path| !path.is_empty()).map(Self)
+    }
+
+    pub fn exact(&self) -> Option<&RelPath> {
+        Some(&self.0).filter(|path| !path.contains(TAG))
+    }
+
+    /// `None` when a tag may write the ending.
+    pub fn format(&self) -> Option<Format> {
+        let format = Format::by_name(&self.0);
+        let ending = self.0.name().rsplit('.').next().unwrap_or_default();
+        (format != Format::Other || !ending.contains(TAG)).then_some(format)
+    }
+
+    pub fn globs(&self) -> Globs {
+        let mut pieces: Vec<String> = self.0.split(TAG).map(glob::escape).collect();
+        // Two tags in a row are one `*`: `**` would cross folders.
+        let last = pieces.pop().unwrap_or_default();
+        pieces.dedup_by(|next, _| next.is_empty());
+        pieces.push(last);
+        let mut globs = Globs::default();
+        // A path too deep for a glob matches nothing.
+        globs.push_path(&format!("./{}", pieces.join("*"))).map_or(Globs::default(), |()| globs)
+    }
+}
+
+/// `<%= Rails.root %>/a` and `<%= Rails.root.join('a') %>` both name `./a`.
+fn below_root(text: &str) -> Option<String> {
+    let (code, rest) = text.strip_prefix("<%=")?.split_once("%>")?;
+    let call = ROOTS.iter().find_map(|root| code.trim().strip_prefix(root))?;
+    let mut path = ".".to_owned();
+    for token in ruby::tokenize(call) {
+        match (token.kind, &call[token.span]) {
+            (ruby::Kind::Text, name) => path.extend(["/", name]),
+            (ruby::Kind::Quote, _) | (_, "." | "join" | "to_s" | "(" | "," | ")") => {}
+            _ => return None,
+        }
+    }
+    Some(path + rest)
+}
