@@ -46,6 +46,7 @@ struct Pattern {
 pub struct Globs {
     patterns: Vec<Pattern>,
     written: Vec<String>,
+    size: usize,
 }
 
 impl Globs {
@@ -72,6 +73,7 @@ impl Globs {
         for other in others {
             self.patterns.extend_from_slice(&other.patterns);
             self.written.extend_from_slice(&other.written);
+            self.size += other.size;
         }
     }
 
@@ -93,10 +95,16 @@ impl Globs {
             _ => return Err(BadGlob::TooLarge),
         }
         for alternative in expand_braces(body)? {
+            self.size += alternative.len() + 1;
             self.patterns.push(Pattern { negated: body.len() < glob.len(), segments: parse(&alternative)? });
         }
         self.written.push(glob.to_owned());
         Ok(())
+    }
+
+    /// How much there is to match, once braces are expanded.
+    pub fn size(&self) -> usize {
+        self.size
     }
 
     pub fn written(&self) -> &[String] {

@@ -5,6 +5,8 @@ pub mod file;
 mod parse;
 mod reader;
 
+use std::collections::BTreeSet;
+
 use crate::error::{Error, Result};
 use crate::glob::Globs;
 use crate::layout::TreeSpec;
@@ -32,12 +34,12 @@ pub struct ApprovalRule {
     pub files: Globs,
     pub count: usize,
     /// `None` is every approver.
-    pub from: Option<Vec<String>>,
+    pub from: Option<BTreeSet<String>>,
 }
 
 impl ApprovalRule {
     pub fn admits(&self, name: &str) -> bool {
-        self.from.as_ref().is_none_or(|from| from.iter().any(|other| other == name))
+        self.from.as_ref().is_none_or(|from| from.contains(name))
     }
 }
 

@@ -1,6 +1,6 @@
 //! The policy's entries, and the mistakes that make it unusable.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use super::reader::Reader;
 use super::{ApprovalRule, Approver, Policy, is_valid_name};
@@ -123,9 +123,9 @@ fn read_rule(reader: &Reader<'_>, node: NodeId, approvers: &[Approver]) -> Resul
             "write `count: 2` for two people",
         )
     })?;
-    let known: Vec<&str> = approvers.iter().map(|approver| approver.name.as_str()).collect();
+    let known: BTreeSet<&str> = approvers.iter().map(|approver| approver.name.as_str()).collect();
     let from = from.map(|from| read_names(reader, from, &known)).transpose()?;
-    let available = from.as_ref().map_or(known.len(), Vec::len);
+    let available = from.as_ref().map_or(known.len(), BTreeSet::len);
     if count > available {
         let message = format!("a count of {count} cannot be reached with {}", counted(available, "approver"));
         return Err(reader.error(
@@ -137,12 +137,12 @@ fn read_rule(reader: &Reader<'_>, node: NodeId, approvers: &[Approver]) -> Resul
     Ok(ApprovalRule { files, count, from })
 }
 
-fn read_names(reader: &Reader<'_>, node: NodeId, known: &[&str]) -> Result<Vec<String>> {
-    let mut names = Vec::new();
+fn read_names(reader: &Reader<'_>, node: NodeId, known: &BTreeSet<&str>) -> Result<BTreeSet<String>> {
+    let mut names = BTreeSet::new();
     for item in reader.items(node) {
         let name = reader.string(item, "a name")?.to_owned();
         if !known.contains(&name.as_str()) {
-            return Err(reader.unknown(item, "approver", &name, known));
+            return Err(reader.unknown(item, "approver", &name, &Vec::from_iter(known.iter().copied())));
         }
         if names.contains(&name) {
             return Err(reader.error(
@@ -151,7 +151,7 @@ fn read_names(reader: &Reader<'_>, node: NodeId, known: &[&str]) -> Result<Vec<S
                 "a person counts once: keep one",
             ));
         }
-        names.push(name);
+        names.insert(name);
     }
     Ok(names)
 }

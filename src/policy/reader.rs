@@ -1,5 +1,7 @@
 //! Reads typed values out of the policy's YAML, with errors that give the line and a suggestion.
 
+use std::cell::Cell;
+
 use crate::document::Problem;
 use crate::document::decode::Cursor;
 use crate::document::tree::{NodeId, Shape, Tree};
@@ -11,9 +13,14 @@ use crate::glob::{BadGlob, Globs};
 use crate::path::POLICY;
 use crate::text::{listed, shorten};
 
+/// Every file is matched against every glob and rule, and a pull request brings its own policy.
+const MAX_GLOB_BYTES: usize = 256 << 10;
+const MAX_ENTRIES: usize = 1000;
+
 pub struct Reader<'a> {
     pub text: &'a str,
     pub tree: Tree,
+    glob_bytes: Cell<usize>,
 }
 
 pub struct Field<'a> {
@@ -26,7 +33,18 @@ impl<'a> Reader<'a> {
     pub fn new(text: &'a str) -> Result<Self> {
         let help = "mend the YAML; a glob that starts with `*` or `!` needs quotes";
         match yaml::parse(text, false) {
-            Ok(tree) => Ok(Self { text, tree }),
+            Ok(tree)
+                if tree
+                    .nodes
+                    .iter()
+                    .any(|node| node.children().len() > MAX_ENTRIES * (1 + usize::from(node.is_mapping()))) =>
+            {
+                Err(Error::new(
+                    format!("{POLICY} cannot be read: a list or mapping has more than 1,000 entries"),
+                    "make it smaller",
+                ))
+            }
+            Ok(tree) => Ok(Self { text, tree, glob_bytes: Cell::new(0) }),
             Err(Problem::Syntax { offset, cause }) => {
                 Err(error_at(text, offset, format!("this is not valid YAML: {cause}"), help))
             }
@@ -108,7 +126,15 @@ impl<'a> Reader<'a> {
             let help = "write it like \"config/**/*.yml\", from the root and in quotes";
             push(&mut globs, self.string(item, "a glob")?)
                 .map_err(|why| self.error(item, format!("this glob {why}"), help))?;
+            if self.glob_bytes.get() + globs.size() > MAX_GLOB_BYTES {
+                return Err(self.error(
+                    item,
+                    "with their braces expanded, the globs are over 256 KiB",
+                    "use fewer, wider globs",
+                ));
+            }
         }
+        self.glob_bytes.update(|bytes| bytes + globs.size());
         Ok(globs)
     }
 }

@@ -69,6 +69,7 @@ pub struct Flattener<'a> {
     /// Those of both policies.
     keys: &'a [SecretKeys<'a>],
     own: Range<usize>,
+    is_all_secret: bool,
     entries: Vec<(Entry, usize)>,
     scalars: HashMap<NodeId, Described>,
     /// The tags that are part of a key or a value.
@@ -78,12 +79,22 @@ pub struct Flattener<'a> {
 }
 
 impl<'a> Flattener<'a> {
-    pub fn new(document: &'a Document, own: Range<usize>, keys: &'a [SecretKeys<'a>]) -> Self {
+    pub fn new(document: &'a Document, own: Range<usize>, keys: &'a [SecretKeys<'a>], is_all_secret: bool) -> Self {
         let (used_tags, secret_tags, secret_texts) = Default::default();
-        Self { document, keys, own, entries: Vec::new(), scalars: HashMap::new(), used_tags, secret_tags, secret_texts }
+        Self {
+            document,
+            keys,
+            own,
+            is_all_secret,
+            entries: Vec::new(),
+            scalars: HashMap::new(),
+            used_tags,
+            secret_tags,
+            secret_texts,
+        }
     }
 
-    pub fn flatten(&mut self, is_all_secret: bool) -> Vec<Entry> {
+    pub fn flatten(&mut self) -> Vec<Entry> {
         let document = self.document;
         let mut seen = HashSet::new();
         for tree in document.trees().take(if document.whole.is_some() { 1 } else { usize::MAX }) {
@@ -91,8 +102,7 @@ impl<'a> Flattener<'a> {
             let known = self.entries.len();
             for (index, root) in tree.roots.iter().enumerate() {
                 let identity = hash(&[&index.to_be_bytes()]);
-                let way =
-                    Way { identity, is_secret: is_all_secret, is_aliased: false, is_overridden: false, offset: 0 };
+                let way = Way { identity, is_secret: false, is_aliased: false, is_overridden: false, offset: 0 };
                 let first = self.entries.len();
                 self.value(tree, *root, &mut String::new(), way);
                 for (entry, _) in self.entries[first..].iter_mut().filter(|_| index > 0) {
@@ -181,7 +191,8 @@ impl<'a> Flattener<'a> {
     }
 
     fn is_secret(&self, tree: &Tree, key: Option<NodeId>, path: &str) -> bool {
-        key.is_some_and(|key| is_near_miss(tree.key_name(key)))
+        self.is_all_secret
+            || key.is_some_and(|key| is_near_miss(tree.key_name(key)))
             || self.keys.iter().any(|keys| keys.secrecy(tree, key, path).is_some())
     }
 

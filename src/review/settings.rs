@@ -4,8 +4,8 @@ use std::collections::{HashMap, HashSet};
 
 use super::entries::{Entry, Flattener, SecretTexts, looks_secret};
 use super::{Change, Kind};
+use crate::check::secrets;
 use crate::check::secrets::keys::{PREFIX, SecretKeys, is_allow_comment};
-use crate::check::secrets::{self};
 use crate::document::decode::lines;
 use crate::document::{Document, Format};
 use crate::error::Result;
@@ -34,8 +34,8 @@ pub fn changes(desk: &Desk<'_>, path: &RelPath, old: Option<&[u8]>, new: Option<
     let mut secret_texts = SecretTexts::new();
     let mut read = |bytes: Option<&[u8]>| -> Result<Version> {
         let (document, own) = secrets::parse(bytes.unwrap_or_default(), reading, &desk.here.snapshot)?;
-        let mut flattener = Flattener::new(&document, own, &keys);
-        let entries = if bytes.is_some() { flattener.flatten(is_all_secret) } else { Vec::new() };
+        let mut flattener = Flattener::new(&document, own, &keys, is_all_secret);
+        let entries = if bytes.is_some() { flattener.flatten() } else { Vec::new() };
         secret_texts.extend(flattener.secret_texts);
         Ok(Version { document, entries })
     };

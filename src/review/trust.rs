@@ -83,7 +83,7 @@ fn entries(policy: &Policy) -> Vec<String> {
 }
 
 fn rule(rule: &ApprovalRule) -> String {
-    let from = rule.from.as_ref().map_or("any approver".to_owned(), |names| listed(names, "or"));
+    let from = rule.from.as_ref().map_or("any approver".to_owned(), |names| listed(&Vec::from_iter(names), "or"));
     format!("the rule: {} from {from} for {}", counted(rule.count, "approval"), globs(rule.files.written()))
 }
 

@@ -27,7 +27,7 @@ pub enum Damage {
     Stray,
     #[error("has a block whose signature cannot be decoded")]
     Encoding,
-    #[error("has a statement without its six lines")]
+    #[error("has a statement whose six lines are incomplete or were reformatted")]
     Header,
     #[error("has a statement that was edited after it was signed")]
     Forged,

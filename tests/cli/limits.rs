@@ -55,9 +55,12 @@ fn a_huge_signature_file_or_policy_is_refused() {
     confined(&shop, "verify --format json").finds(&["unreadable-file settings.sig"]).says("16 MiB");
     shop.write("settings.sig", sound.repeat(2000));
     confined(&shop, "verify --format json").finds(&["bad-signature settings.yml"]).says("1,000 blocks");
-    for (text, cause) in
-        [("#".repeat(LIMIT + 1), "16 MiB"), (alias_bomb(), "1,000,000 nodes"), ("[".repeat(1000), "128 levels")]
-    {
+    for (text, cause) in [
+        ("#".repeat(LIMIT + 1), "16 MiB"),
+        (alias_bomb(), "1,000,000 nodes"),
+        ("[".repeat(1000), "128 levels"),
+        (format!("version: 1\nexclude:\n{}", "- a\n".repeat(1001)), "1,000 entries"),
+    ] {
         shop.write(".chamberlain.yml", text);
         confined(&shop, "verify").exits(2).says(".chamberlain.yml cannot be read").says(cause);
     }

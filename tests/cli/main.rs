@@ -16,5 +16,6 @@ mod policy;
 mod properties;
 mod property;
 mod review;
+mod saved;
 mod secrets;
 mod support;

@@ -80,3 +80,15 @@ fn completions_load_in_the_shell() {
     let script = ". ./completions; COMP_WORDS=(chamberlain ver); COMP_CWORD=1; _chamberlain chamberlain ver chamberlain; echo ${COMPREPLY[@]}";
     assert_eq!(shop.exec("bash", &["-c", script]).ok().stdout, "verify\n");
 }
+
+#[test]
+fn long_work_shows_progress_on_a_terminal_and_nowhere_else() {
+    let (shop, _) = Folder::approved_by(&["ada"], "");
+    let git = shop.exec("sh", &["-c", "command -v git"]).ok().stdout;
+    shop.write_executable(
+        "../bin/git",
+        &format!("#!/bin/sh\ncase $* in *rev-list*) sleep 2;; esac\nexec {} \"$@\"\n", git.trim()),
+    );
+    shop.on_terminal("chamberlain verify --base HEAD", &[]).ok().says("chamberlain: working");
+    shop.run(&["verify", "--base", "HEAD"]).ok().silently();
+}

@@ -27,6 +27,7 @@ fn a_mistake_is_exit_2_with_its_line_and_a_suggestion() {
         (with("trees:\n  - {layout: chamber, root: ../x}\n"), 6, "below the policy"),
         (with("trees:\n  - {layout: chamber, files: [a]}\n"), 6, "takes no `files`"),
         (with("exclude: ['a[']\n"), 5, "never closed"),
+        (with(&format!("exclude: ['{}{}']\n", "{a,b}".repeat(8), "c".repeat(2000))), 5, "over 256 KiB"),
         (with("exclude:\n  - !spec\n"), 6, "in quotes"),
         (with("exclude: [*.yml]\n"), 5, "needs quotes"),
     ] {

@@ -5,6 +5,7 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
 use crate::property::check_property;
+use crate::saved::{WAYS, saved};
 use crate::support::{Folder, SECRET, large_ciphertext, small_ciphertext};
 
 const YAML: &[&str] = &[
@@ -239,29 +240,19 @@ const KEYS: &[&str] =
 const NEIGHBOURS: &[&str] =
     &["", "n: 1\n", "# note\n", "n: |\n  text\n", "n: <%= a ? 'b: c' : 1 %>\n", "<%= entries %>\n", "\n", "n: 'é'\n"];
 
-fn encoded(text: &str, encoding: usize) -> Vec<u8> {
-    match encoding {
-        0 => text.into(),
-        1 => format!("\u{feff}{text}").into(),
-        2 => format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
-        3 => format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_be_bytes).collect(),
-        _ => text.chars().map(|c| c as u8).collect(),
-    }
-}
-
 #[test]
 fn a_planted_secret_is_found_in_every_spelling_and_shown_in_no_format() {
     let shop = without_git("");
     let entry = (select(NEIGHBOURS), select(VALUES), select(KEYS), select(NEIGHBOURS));
-    let file = (entry, 0..3usize, select(&["\n", "\r\n", "\r"][..]), 0..5usize, any::<bool>());
+    let file = (entry, 0..3usize, 0..WAYS, any::<bool>());
     check_property(15, prop::collection::vec(file, 100), |files| {
-        for (index, ((before, value, key, after), depth, end, encoding, is_cut)) in files.into_iter().enumerate() {
+        for (index, ((before, value, key, after), depth, way, is_cut)) in files.into_iter().enumerate() {
             let mut text = format!("{before}{}\n{after}", value.replace('@', SECRET).replace('K', key));
             for _ in 0..depth {
                 text = format!("parent:\n{}", text.lines().map(|line| format!("  {line}\n")).collect::<String>());
             }
             let text = if is_cut { text.trim_end() } else { &text };
-            shop.write(&format!("settings/{index}.yml"), encoded(&text.replace('\n', end), encoding));
+            shop.write(&format!("settings/{index}.yml"), saved(text, way));
         }
         let report = verify(&shop).unwrap();
         for path in (0..100).map(|index| format!("settings/{index}.yml")) {
