@@ -38,6 +38,7 @@ mod project;
 mod report;
 mod review;
 mod secure;
+mod settings;
 mod sign;
 mod signature;
 mod snapshot;

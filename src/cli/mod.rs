@@ -1,12 +1,15 @@
 //! The command line: arguments, prompts and exit codes. Nothing else prints or exits.
 
 mod approver;
+mod compare;
+mod files;
 mod flags;
 mod hook;
 mod init;
 mod keys;
 mod review;
 mod secure;
+mod show;
 mod sign;
 mod terminal;
 mod verify;
@@ -46,6 +49,12 @@ enum Command {
     Secure(secure::Arguments),
     /// Decrypt each of Chamber's secrets where it stands
     Unsecure(secure::Arguments),
+    /// List the settings files in the order in which they are loaded
+    Files(show::LayoutFlag),
+    /// Print the merged settings, with the secrets that your keys open
+    Show(show::Arguments),
+    /// Show how the settings of two sets of namespaces differ
+    Compare(compare::Arguments),
     /// Write a policy with you as approver, ignore private keys and install the hook
     Init(init::Arguments),
     /// Add, remove or list the policy's approvers
@@ -104,6 +113,9 @@ fn run(Cli { command, flags }: Cli) -> Result<Exit> {
         Command::Review(arguments) => review::run(&arguments, &flags),
         Command::Secure(arguments) => secure::run(Direction::Encrypt, &arguments, &flags),
         Command::Unsecure(arguments) => secure::run(Direction::Decrypt, &arguments, &flags),
+        Command::Files(layout) => files::run(&layout, &flags),
+        Command::Show(arguments) => show::run(&arguments, &flags),
+        Command::Compare(arguments) => compare::run(&arguments, &flags),
         Command::Init(arguments) => init::run(&arguments, &flags),
         Command::Approver(action) => approver::run(&action, &flags),
         Command::Hook(action) => hook::run(&action, &flags),

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::typing::{Type, type_of};
-use super::value::{Atom, Note, Value};
+use super::value::{Atom, ENCRYPTED, Note, Value};
 use crate::text::is_unprintable;
 
 /// What the written text may hold besides printable ASCII.
@@ -67,7 +67,7 @@ fn write_block(value: &Value, indent: usize, out: &mut String) {
     if children.is_empty() {
         let remark = match value {
             Value::Atom(Atom { note: Some(Note::Erb), .. }) => " # ERB, not evaluated",
-            Value::Atom(Atom { note: Some(Note::Encrypted), .. }) => " # encrypted",
+            Value::Atom(Atom { note: Some(Note::Encrypted), .. }) => " # no key for it",
             _ => "",
         };
         out.extend([if indent > 0 { " " } else { "" }, &inline(value, Medium::Text), remark, "\n"]);
@@ -85,6 +85,7 @@ fn write_block(value: &Value, indent: usize, out: &mut String) {
 pub fn scalar(atom: &Atom, medium: Medium) -> String {
     let text = &*atom.text;
     match (&atom.tag, atom.kind) {
+        _ if atom.note == Some(Note::Encrypted) => double_quoted(ENCRYPTED, medium),
         (Some(tag), _) => format!("!<{}> {}", crate::text::printable(tag), double_quoted(text, medium)),
         (None, _) if atom.note == Some(Note::Erb) => crate::text::printable(text).into_owned(),
         (None, Type::Null) => "null".to_owned(),

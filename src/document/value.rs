@@ -27,6 +27,9 @@ pub enum Note {
     Encrypted,
 }
 
+/// Shown in place of ciphertext that stays closed.
+pub const ENCRYPTED: &str = "[encrypted]";
+
 pub type Mapping = IndexMap<Atom, Value>;
 
 #[derive(Clone, PartialEq)]
@@ -99,6 +102,15 @@ impl Value {
             Self::Atom(atom) => change(atom),
             Self::List(items) => items.iter_mut().for_each(|item| item.for_each_atom(change)),
             Self::Mapping(mapping) => mapping.values_mut().for_each(|value| value.for_each_atom(change)),
+        }
+    }
+
+    /// Whether any atom that is a value, at any depth, passes the test.
+    pub fn any_atom(&self, test: &mut impl FnMut(&Atom) -> bool) -> bool {
+        match self {
+            Self::Atom(atom) => test(atom),
+            Self::List(items) => items.iter().any(|item| item.any_atom(test)),
+            Self::Mapping(mapping) => mapping.values().any(|value| value.any_atom(test)),
         }
     }
 

@@ -1,9 +1,12 @@
 //! Chamber's daily commands.
 
+mod compare;
 mod keys;
 mod muchkeys;
+mod orders;
 mod round_trips;
 mod secure;
+mod show;
 mod unsecure;
 
 use crate::support::Folder;

@@ -1,0 +1,28 @@
+//! `chamberlain files`
+
+use indexmap::IndexSet;
+
+use super::Exit;
+use super::flags::Flags;
+use super::show::{self, LayoutFlag};
+use crate::error::Result;
+use crate::settings::{Answer, Source};
+use crate::text::{listed, printable};
+
+pub fn run(layout: &LayoutFlag, flags: &Flags) -> Result<Exit> {
+    let question =
+        |source: &Source<'_>| Ok(source.files()?.iter().map(|path| format!("{}\n", printable(path))).collect());
+    show::answer(flags, &layout.request(flags)?, question, list_all)
+}
+
+/// A list is still of use when no one order is known.
+fn list_all(layouts: &[String], answers: Vec<Result<Answer>>) -> Result<Answer> {
+    let answers = answers.into_iter().collect::<Result<Vec<Answer>>>()?;
+    let lines: IndexSet<&str> = answers.iter().flat_map(|answer| answer.text.split_inclusive('\n')).collect();
+    let mut notes: IndexSet<String> = answers.iter().flat_map(|answer| answer.notes.clone()).collect();
+    notes.insert(format!(
+        "these are the files of {}; --layout gives those of one, in its order",
+        listed(layouts, "and")
+    ));
+    Ok(Answer { text: lines.into_iter().collect(), notes: notes.into_iter().collect() })
+}

@@ -1,0 +1,49 @@
+//! Keeps track of which values are secrets while files are merged.
+
+use super::source::name_of;
+use crate::check::secrets::keys::{PREFIX, SecretKeys, extend_path};
+use crate::document::value::{Atom, Mapping, Note, Value};
+
+/// Stands for a secret that no key at hand opens.
+pub fn unopened(ciphertext: &str) -> Value {
+    Value::Atom(Atom { note: Some(Note::Encrypted), is_secret: true, ..Atom::string(ciphertext) })
+}
+
+pub fn as_secret(mut value: Value) -> Value {
+    value.for_each_atom(&mut |atom| atom.is_secret = true);
+    value
+}
+
+/// Marks what stands under the secret keys of one file.
+pub fn mark(value: &mut Value, keys: SecretKeys<'_>) {
+    mark_below(value, keys, &mut String::new(), false);
+}
+
+fn mark_below(value: &mut Value, keys: SecretKeys<'_>, path: &mut String, is_listed: bool) {
+    let mut child = |name: &str, value: &mut Value| {
+        if name.starts_with(PREFIX) || name.contains("%>_secure_") {
+            return value.for_each_atom(&mut |atom| atom.is_secret = true);
+        }
+        let length = path.len();
+        extend_path(path, name);
+        let is_listed = keys.verdict(path).unwrap_or(is_listed);
+        mark_below(value, keys, path, is_listed);
+        path.truncate(length);
+    };
+    match value {
+        Value::Atom(atom) => atom.is_secret = is_listed,
+        Value::List(items) => items.iter_mut().enumerate().for_each(|(index, item)| child(&index.to_string(), item)),
+        Value::Mapping(mapping) => mapping.iter_mut().for_each(|(key, value)| child(name_of(key), value)),
+    }
+}
+
+/// Without the values that hold no secret, and the mappings that this leaves empty.
+pub fn only_secrets(settings: Mapping) -> Mapping {
+    let keep = |(key, value): (Atom, Value)| match value {
+        Value::Mapping(inner) => {
+            Some(only_secrets(inner)).filter(|inner| !inner.is_empty()).map(|inner| (key, Value::Mapping(inner)))
+        }
+        _ => (!value.is_null() && value.any_atom(&mut |atom| atom.is_secret)).then_some((key, value)),
+    };
+    settings.into_iter().filter_map(keep).collect()
+}

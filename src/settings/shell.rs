@@ -1,0 +1,83 @@
+//! Settings as assignments that a shell can source without running anything.
+
+use super::{Source, leaves, ruby_text};
+use crate::document::value::{Note, Value};
+use crate::error::Result;
+
+/// A shell evaluates what is assigned to these, refuses it, or finds its commands and files by it.
+const SPECIAL_NAMES: [&str; 32] = [
+    "BASHOPTS",
+    "BASHPID",
+    "CDPATH",
+    "EUID",
+    "FCEDIT",
+    "FPATH",
+    "FUNCNEST",
+    "GLOBIGNORE",
+    "HISTCMD",
+    "HISTFILE",
+    "HISTFILESIZE",
+    "HISTSIZE",
+    "IFS",
+    "LINENO",
+    "MAILCHECK",
+    "MAILPATH",
+    "OPTIND",
+    "PATH",
+    "PPID",
+    "PROMPT",
+    "PROMPT_COMMAND",
+    "PS0",
+    "PS1",
+    "PS2",
+    "PS3",
+    "PS4",
+    "RANDOM",
+    "SECONDS",
+    "SHELLOPTS",
+    "SRANDOM",
+    "TMOUT",
+    "UID",
+];
+const SPECIAL_PREFIXES: [&str; 3] = ["BASH_", "DYLD_", "LD_"];
+
+pub fn assignments(source: &Source<'_>) -> Result<String> {
+    let mut text = String::new();
+    for (name, value) in leaves(&source.settings()?) {
+        let (name, spelled) = (variable_name(&name), ruby_text::to_s(value));
+        // `ENV` names a file for `sh` to run, but `env: production` is an ordinary setting.
+        let names_script = name == "ENV" && spelled.contains(['$', '`', '/', '.']);
+        if names_script
+            || SPECIAL_NAMES.contains(&&*name)
+            || SPECIAL_PREFIXES.iter().any(|start| name.starts_with(start))
+        {
+            source.note(format!("{name} is left out, as that name means something to a shell"));
+        } else if spelled.contains('\0') {
+            source.note(format!("{name} is left out, as a variable cannot hold a NUL character"));
+        } else if has_note(value, Note::Encrypted) {
+            text += &format!("# {name}={spelled}\n");
+        } else {
+            let remark = if has_note(value, Note::Erb) { " # ERB, not evaluated" } else { "" };
+            text += &format!("{name}={}{remark}\n", quoted(&spelled));
+        }
+    }
+    Ok(text)
+}
+
+fn has_note(value: &Value, note: Note) -> bool {
+    value.any_atom(&mut |atom| atom.note == Some(note))
+}
+
+fn variable_name(name: &str) -> String {
+    let lead = if name.starts_with(|c: char| !c.is_ascii_digit()) { "" } else { "_" };
+    lead.chars().chain(name.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' })).collect()
+}
+
+/// In the gem's double quotes wherever those keep the text as it is.
+pub fn quoted(text: &str) -> String {
+    if text.contains(['"', '$', '`', '\\']) {
+        format!("'{}'", text.replace('\'', r"'\''"))
+    } else {
+        format!("\"{text}\"")
+    }
+}
