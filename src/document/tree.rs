@@ -130,8 +130,7 @@ impl Tree {
 
     /// A key as it reads in a dotted path: a symbol without its colon.
     pub fn key_name(&self, key: NodeId) -> &str {
-        // A file that was converted twice starts with a second byte-order mark.
-        let name = self.text(key).unwrap_or("?").trim_start_matches('\u{feff}');
+        let name = self.text(key).unwrap_or("?");
         name.strip_prefix(':').filter(|rest| !rest.is_empty()).map_or(name, |rest| rest.trim_matches(['"', '\'']))
     }
 

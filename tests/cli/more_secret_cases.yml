@@ -51,6 +51,16 @@
     e:
       - _secure_f=hunter2
   findings: [[plaintext-secret, 2], [plaintext-secret, 3], [plaintext-secret, 5]]
+- name: no blank after any colon of a mapping
+  text: |
+    mail:
+      port:25
+      _secure_a:hunter2
+      _secure_b:$SMALL
+  findings: [[plaintext-secret, 3]]
+- name: indented with no-break spaces
+  text: "mail:\n\_\__secure_a: hunter2\n"
+  findings: [[plaintext-secret, 2]]
 - name: below merges and tagged collections
   text: |
     a:
@@ -594,6 +604,20 @@
       - password: hunter2
     password_length: 8
   findings: [[plaintext-secret, 1], [plaintext-secret, 2], [plaintext-secret, 4]]
+- name: no-break spaces after the colons
+  policy: *keys
+  text: "mail:\n  port:\_25\n  _secure_a:\_hunter2\n  password:\_hunter2\nscope: token:read\n"
+  findings: [[plaintext-secret, 3], [plaintext-secret, 4]]
+- name: a secret key with a mapping below it is one secret
+  policy: *keys
+  text: |
+    token:
+      lifetime: 60
+    limits:
+      /token: # chamberlain: allow
+        get: 4
+    password: nil
+  findings: [[plaintext-secret, 2], [plaintext-secret, 6]]
 - name: exempt environments
   policy: *keys
   text: |

@@ -10,6 +10,7 @@ use crate::layout::Profile;
 use crate::text::shorten;
 
 pub const PREFIX: &str = "_secure_";
+pub const NO_BREAK_SPACE: char = '\u{a0}';
 const ALLOW: &str = "chamberlain: allow";
 /// A stranger's file can nest long keys, and a path is built for every node.
 const MAX_NAME_BYTES: usize = 200;
@@ -127,7 +128,8 @@ pub fn extend_path(path: &mut String, name: &str) {
 
 /// ERB at the start of a key may write nothing, or the prefix itself.
 pub fn is_marked(tree: &Tree, key: NodeId) -> bool {
-    let name = tree.key_name(key);
+    // Pasted text is indented with no-break spaces, and a file converted twice has a second byte-order mark.
+    let name = tree.key_name(key).trim_start_matches([NO_BREAK_SPACE, '\u{feff}']);
     let after_erb = name.starts_with("<%")
         && (name.contains("%>_secure_") || name.contains("'_secure_") || name.contains("\"_secure_"));
     name.starts_with(PREFIX) || after_erb

@@ -6,7 +6,8 @@ use std::ops::Range;
 use super::accepted::Judge;
 use super::in_ruby;
 use super::keys::{
-    Allowances, PREFIX, Place, Secrecy, SecretKeys, is_allow_comment, is_near_miss, shown_name, split_glued,
+    Allowances, NO_BREAK_SPACE, PREFIX, Place, Secrecy, SecretKeys, extend_path, is_allow_comment, is_near_miss,
+    shown_name, split_glued,
 };
 use super::mentions::{Held, Mention, Parents, held, marked_mentions};
 use crate::cipher::chamber::is_ciphertext;
@@ -158,12 +159,28 @@ impl<'a> Scan<'a> {
             self.judged.push(node.span.clone());
             self.report(Leak::at(Rule::PrivateKey, node.span.start, tree, place).holding(materials));
         }
-        // Without a blank after its colon, an entry is one piece of text to YAML.
-        if let Some((name, value)) = split_glued(&scalar.text).filter(|_| scalar.style == Style::Plain)
-            && let Held::Plaintext(values) = held(value, Secrecy::Marked, self.keys)
-        {
-            let mention = Mention { offset: 0, name, secrecy: Secrecy::Marked, value: None };
-            self.report(Leak::mentioned(Rule::PlaintextSecret, node.span.start, &mention).holding(values));
+        if scalar.style == Style::Plain {
+            self.glued_entries(node.span.clone(), place);
+        }
+    }
+
+    /// Without a plain blank after their colons, the entries of a mapping are one piece of text to YAML.
+    fn glued_entries(&mut self, span: Range<usize>, place: &Place<'_>) {
+        let text = &self.document.text[span.clone()];
+        for line in line_spans(text) {
+            let entry = text[line.clone()].trim_start();
+            let listed = || {
+                let (name, value) = entry.split_once(NO_BREAK_SPACE)?;
+                let (name, mut path) = (name.strip_suffix(':')?, shorten(place.path, MAX_KEY_BYTES).into_owned());
+                extend_path(&mut path, name);
+                (self.keys.verdict(&path) == Some(true)).then_some(((name, value), Secrecy::Listed))
+            };
+            let marked = split_glued(entry).map(|glued| (glued, Secrecy::Marked));
+            let Some(((name, value), secrecy)) = marked.or_else(listed) else { continue };
+            if let Held::Plaintext(values) = held(value.trim_start(), secrecy, self.keys) {
+                let mention = Mention { offset: line.end - entry.len(), name, secrecy, value: None };
+                self.report(Leak::mentioned(Rule::PlaintextSecret, span.start, &mention).holding(values));
+            }
         }
     }
 

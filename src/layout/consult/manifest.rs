@@ -55,7 +55,7 @@ pub fn templates(bytes: &[u8], root: &RelPath) -> Result<Vec<Template>, TooLarge
     // ERB can keep a manifest from parsing, or let one branch's entry replace another's.
     if document.problem.is_some() || !document.branches.steering.is_empty() {
         let known: IndexSet<Named> = found.iter().flat_map(Template::named).cloned().collect();
-        let by_line = templates_by_line(&document.text, root);
+        let by_line = templates_by_line(&document.text, root)?;
         found.extend(by_line.into_iter().filter(|template| template.named().any(|path| !known.contains(path))));
     }
     if found.len() > MAX_TEMPLATES { Err(TooLarge) } else { Ok(found.into_iter().collect()) }
@@ -74,7 +74,7 @@ fn items(value: &Value) -> &[Value] {
 }
 
 /// Each path on a `path` or `paths` line or in the list below one, with the `dest` of its block.
-fn templates_by_line(text: &str, root: &RelPath) -> Vec<Template> {
+fn templates_by_line(text: &str, root: &RelPath) -> Result<Vec<Template>, TooLarge> {
     let (mut templates, mut paths, mut dest) = (Vec::new(), Vec::new(), None::<Named>);
     let (mut depth, mut is_in_paths) = (0, false);
     for line in lines(text).chain(["end:"]) {
@@ -96,12 +96,15 @@ fn templates_by_line(text: &str, root: &RelPath) -> Vec<Template> {
             depth = if name == Some("-") { depth } else { own_depth };
             let document = Document::parse(written.unwrap_or_default().to_owned(), &Format::Yaml);
             for value in document.trees().map(Value::of_first_document) {
-                let mut named = items(&value).iter().take(MAX_TEMPLATES + 1).map(|item| Named::of(item, root));
+                let mut named = items(&value).iter().map(|item| Named::of(item, root));
                 if is_in_paths { paths.extend(named) } else { dest = named.next().flatten() }
             }
         }
+        if templates.len() + paths.len() > MAX_TEMPLATES * MAX_PARTS {
+            return Err(TooLarge);
+        }
     }
-    templates
+    Ok(templates)
 }
 
 impl Template {
