@@ -112,17 +112,20 @@ fn values_among(code: &str, tokens: &[Token], variables: &LiteralVariables<'_>) 
             (Kind::Label, "default:" | "fallback:" | "value:") => {
                 frames.iter_mut().rev().take(1).for_each(|frame| frame.place = Place::Value);
             }
-            (Kind::Word, method) if TAKES_NAMES.contains(&method) || TAKES_ONE_NAME.contains(&method) => {
-                if next.is_some_and(|next| {
-                    matches!(next.kind, Kind::Quote | Kind::Symbol) && next.span.start > token.span.end
-                }) {
-                    frames.push(Frame { is_bare: true, ..Frame::call(method, place) });
-                }
+            (Kind::Word, method) if is_bare_lookup(method, token, next) => {
+                frames.push(Frame { is_bare: true, ..Frame::call(method, place) });
             }
             _ => {}
         }
     }
     values
+}
+
+/// As in `ENV.fetch 'NAME'`.
+fn is_bare_lookup(method: &str, token: &Token, next: Option<&Token>) -> bool {
+    let is_argument =
+        |next: &Token| matches!(next.kind, Kind::Quote | Kind::Symbol) && next.span.start > token.span.end;
+    (TAKES_NAMES.contains(&method) || TAKES_ONE_NAME.contains(&method)) && next.is_some_and(is_argument)
 }
 
 /// `name[…]` is an index, but `name […]` passes a list, unless the name is a constant.

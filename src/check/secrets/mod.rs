@@ -9,7 +9,7 @@ mod scan;
 use std::ops::Range;
 
 use crate::cipher::pkcs7::Envelope;
-use crate::document::decode::{Cursor, decode};
+use crate::document::decode::{Cursor, decode, start_of_line};
 use crate::document::{Document, Format, Limit, Problem};
 use crate::error::Result;
 use crate::finding::{Finding, Rule};
@@ -79,6 +79,10 @@ fn joined(paths: &[RelPath], snapshot: &Snapshot<'_>) -> Result<Option<String>> 
         if text.len() > MAX_JOINED_BYTES {
             return Ok(None);
         }
+    }
+    // A comment with no line end would swallow the first line of the next part.
+    if text[start_of_line(&text, text.len())..].contains('#') {
+        text.push('\n');
     }
     Ok(Some(text))
 }

@@ -57,6 +57,7 @@ fn a_broken_part_does_not_hide_a_leak_in_another() {
     let shop = with_template(&["paths: [head, body]", "dest: out.yml"]);
     shop.write("head", "a: b: c\n").write("body", LEAK);
     shop.verify(&[]).finds(&["plaintext-secret body:1", "invalid-yaml head:1"]);
+    shop.write("head", "a: 1 # no line end").verify(&[]).finds(&["plaintext-secret body:1"]);
 }
 
 #[test]
@@ -164,7 +165,9 @@ fn a_manifest_past_a_limit_is_refused() {
     many(1001, "one").verify(&[]).finds(&[&refused]);
     many(1, &["one"; 33].join(", ")).verify(&[]).finds(&[&refused]);
     let shop = many(65, "one, partN");
-    (0..65).for_each(|index| drop(shop.write(&format!("part{index}"), "")));
+    for index in 0..65 {
+        shop.write(&format!("part{index}"), "");
+    }
     shop.write("one", "a: 1\n").verify(&[]).finds(&["unreadable-file one"]);
     let shop = many(1, "large, one");
     shop.write("large", "# a\n".repeat(300_000)).write("one", "a: 1\n").verify(&[]).finds(&["unreadable-file one"]);
