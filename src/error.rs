@@ -17,7 +17,12 @@ pub struct Error {
 
 impl Error {
     pub(crate) fn new(message: impl Into<String>, help: impl Into<String>) -> Self {
-        Self { message: message.into(), help: help.into() }
+        // A message may repeat an argument, and a key may have been given in its place.
+        let mut message = message.into();
+        if let Some(start) = message.find("-----BEGIN") {
+            message.replace_range(start.., "…: a key stands where none is expected");
+        }
+        Self { message, help: help.into() }
     }
 
     pub(crate) fn io(action: &str, path: &Path, cause: impl Display) -> Self {

@@ -70,10 +70,11 @@ impl Hook {
         })
     }
 
-    pub fn uninstall(&self, root: &RelPath) -> Result<Uninstalled> {
+    /// A root that the hook does not check stands for all of them, unless the caller named it.
+    pub fn uninstall(&self, root: &RelPath, is_named: bool) -> Result<Uninstalled> {
         let Some(checks) = &self.checks else { return Ok(Uninstalled::WasNotThere) };
         let others: Vec<String> = checks.iter().filter(|line| **line != check_line(root)).cloned().collect();
-        if !others.is_empty() && others.len() < checks.len() {
+        if !others.is_empty() && (others.len() < checks.len() || is_named) {
             return self.write(&others).map(|()| Uninstalled::OtherRootsRemain);
         }
         if atomic::exists(&self.earlier) {

@@ -104,11 +104,16 @@ fn working_tree(workspace: &Workspace, needs_settings: bool) -> Result<Report> {
 fn staged(workspace: &Workspace) -> Result<Report> {
     let repository = workspace.needs_repository("--staged")?;
     let index = Snapshot::of_index(repository, &RelPath::default())?;
-    let root = workspace.root_in(&index)?.unwrap_or_default();
+    let root = workspace.root_in(&index)?;
     let trees = Trees::new(repository);
-    let head = trees.tree(repository.head()?.map(|head| repository.tree_of(head)).transpose()?, &root);
+    let head_tree = repository.head()?.map(|head| repository.tree_of(head)).transpose()?;
+    let head = trees.tree(head_tree, &root);
     let project = workspace.project(index.with_root(root))?;
-    Ok(report(check::staged::check(&project, &head)?, &project, workspace, &workspace.command("sign")))
+    let mut outcome = check::staged::check(&project, &head)?;
+    if !workspace.top.join(&**project.snapshot.root()).exists() {
+        outcome.findings.extend(check::staged::lost_root(&trees.tree(head_tree, &RelPath::default()), &project)?);
+    }
+    Ok(report(outcome, &project, workspace, &workspace.command("sign")))
 }
 
 fn pull_request(workspace: &Workspace, base_name: &str, head_name: &str) -> Result<Report> {
@@ -125,7 +130,7 @@ fn pull_request(workspace: &Workspace, base_name: &str, head_name: &str) -> Resu
     let result_tree =
         if range.contains_base { repository.tree_of(head)? } else { merge(repository, base, head, base_name)? };
     let trees = Trees::new(repository);
-    let root = workspace.root_in(&trees.tree(Some(base_tree), &RelPath::default()))?.unwrap_or_default();
+    let root = workspace.root_in(&trees.tree(Some(base_tree), &RelPath::default()))?;
     let open = |tree: ObjectId| workspace.project(trees.tree(Some(tree), &root));
     let broken_base =
         |error: Error| error.within(base_name).with_help("only an administrator's override can mend this on the base");

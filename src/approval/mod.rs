@@ -12,6 +12,9 @@ use crate::signature::SignatureFile;
 use crate::signature::statement::Digest;
 use crate::snapshot::{Content, Snapshot, Standing, Unreadable};
 
+/// How far a revision may rise above the base's on the word of someone whom the base does not trust.
+pub const MAX_LEAP: u64 = 1_000_000;
+
 /// A `.sig` file as a snapshot has it; empty when it is absent or unreadable.
 pub struct Signatures {
     pub path: RelPath,

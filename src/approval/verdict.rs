@@ -1,7 +1,7 @@
 //! Whether a path is approved, and if not, why.
 
-use super::State;
 use super::quorum::{Need, Quorum, essential};
+use super::{MAX_LEAP, State};
 use crate::finding::{Finding, Rule};
 use crate::path::{POLICY, SIGNATURE_KEY};
 use crate::project::Project;
@@ -36,7 +36,8 @@ pub fn as_a_change(base: &Project<'_>, before: &State, after: &State) -> Option<
     if new < old && (has_same_content || has_block) {
         return replayed(format!("its revision falls from {old} at the base to {new}"));
     }
-    if has_block || (has_same_content && quorum.is_chamber && after.path.is_trust_file()) {
+    // Here nobody vouches for the revision, so a stranger must not use up all that are left.
+    if (has_block || (has_same_content && quorum.is_chamber && after.path.is_trust_file())) && new - old <= MAX_LEAP {
         return None;
     }
     if new <= old
@@ -44,7 +45,12 @@ pub fn as_a_change(base: &Project<'_>, before: &State, after: &State) -> Option<
     {
         return replayed(format!("its approval is not newer than the base's, which is at revision {old}"));
     }
-    shortfall(base, &quorum, after)
+    shortfall(base, &quorum, after).or_else(|| {
+        let is_vouched_for =
+            || quorum.unmet(&quorum.signers_among(after.signatures.file.latest(&after.path), &[], after)).is_empty();
+        let why = format!("its revision leaps from {old} to {new} by a key that may not approve");
+        (has_block && !is_vouched_for()).then(|| Finding::new(Rule::Unapproved, &after.path, why))
+    })
 }
 
 fn damage(state: &State) -> Option<Finding> {

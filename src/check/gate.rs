@@ -32,6 +32,7 @@ pub fn check(request: &PullRequest<'_>) -> Result<Outcome> {
         outcome.saw_removal |= is_removal;
     }
     outcome.findings = one_approval_finding_each(changes.into_iter().chain(outcome.findings));
+    outcome.findings.extend(moved_behind_links(request)?);
     outcome.findings.extend(history::check(request)?);
     Ok(outcome)
 }
@@ -43,11 +44,18 @@ pub fn paths_to_compare(
     changed_signatures: &[RelPath],
 ) -> Result<Vec<RelPath>> {
     let mut paths = BTreeSet::new();
+    let mut changed: BTreeSet<RelPath> =
+        changed_signatures.iter().filter_map(|path| path.relative_to(base.snapshot.root())).collect();
     for inventory in [&base.inventory, &other.inventory, &base.survey(other)?, &other.survey(base)?] {
+        // Git names a change by its real path, which a `.sig` behind a link does not have.
+        for path in &inventory.signatures {
+            if base.snapshot.is_behind_link(path)? || other.snapshot.is_behind_link(path)? {
+                changed.insert(path.clone());
+            }
+        }
         paths.extend(inventory.guarded().chain(inventory.unreadable.iter().map(|(path, _)| path)).cloned());
     }
-    let changed: Vec<RelPath> =
-        changed_signatures.iter().filter_map(|path| path.relative_to(base.snapshot.root())).collect();
+    let changed = Vec::from_iter(changed);
     let named = work::map(&changed, |signature_path| {
         let mut named = Vec::new();
         for side in [base, other] {
@@ -60,6 +68,34 @@ pub fn paths_to_compare(
     })?;
     paths.extend(named.into_iter().flatten());
     Ok(paths.into_iter().collect())
+}
+
+/// Keys and signatures are found by their tracked names. One that moves behind a link still reads
+/// the same, so nothing seems to change, but no later pull request would look at it.
+fn moved_behind_links(request: &PullRequest<'_>) -> Result<Vec<Finding>> {
+    let (base, result) = (&request.base, &request.result);
+    let signatures = request.changed_signatures.iter().filter_map(|path| path.relative_to(base.snapshot.root()));
+    let unwatched = signatures.filter(|path| result.inventory.signatures.binary_search(path).is_err());
+    let has_lost_its_tree = |key: &RelPath| result.trees.iter().all(|tree| tree.spec.root != key.parent());
+    let keys = base.inventory.trust_files.iter().filter(|path| {
+        result.inventory.trust_files.binary_search(path).is_err() || (path.is_public_key() && has_lost_its_tree(path))
+    });
+    let mut findings = Vec::new();
+    for path in keys.filter(|path| result.is_guarded(path)).cloned().chain(unwatched) {
+        let matters =
+            || Ok(path.is_trust_file() || !Signatures::read(&base.snapshot, path.clone())?.file.statements.is_empty());
+        if result.snapshot.is_behind_link(&path)? && !base.snapshot.is_behind_link(&path)? && matters()? {
+            let finding = Finding::new(
+                Rule::UnreadableFile,
+                &path,
+                "it is now reached through a link, where later changes would go unchecked",
+            );
+            findings.push(
+                finding.with_help("take the link out, or list the linked folder under `trees` in .chamberlain.yml"),
+            );
+        }
+    }
+    Ok(findings)
 }
 
 /// The finding about a path, and whether it is a settings file that the change removes.

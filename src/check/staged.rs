@@ -2,9 +2,10 @@
 
 use super::Outcome;
 use crate::error::Result;
+use crate::finding::{Finding, Rule};
 use crate::path::{RelPath, is_marked};
-use crate::project::Project;
-use crate::snapshot::Snapshot;
+use crate::project::{Project, looks_like_settings};
+use crate::snapshot::{Snapshot, Target};
 
 pub fn check(project: &Project<'_>, head: &Snapshot<'_>) -> Result<Outcome> {
     let is_staged = |path: &RelPath| Ok(!project.snapshot.agrees_with(head, path)?);
@@ -30,4 +31,24 @@ pub fn check(project: &Project<'_>, head: &Snapshot<'_>) -> Result<Outcome> {
             .any(|layout| layout.holds(path) || layout.findings().iter().any(|finding| finding.path == **path))
     };
     super::some(project, &|path| Ok(is_steered(path) || is_staged(path)?))
+}
+
+/// The hook keeps its root's name when the folder is renamed, and would then pass everything.
+/// `head` is the whole repository; one with no settings anywhere has nothing to lose.
+pub fn lost_root(head: &Snapshot<'_>, project: &Project<'_>) -> Result<Option<Finding>> {
+    let root = project.snapshot.root();
+    let is_gone = |target: Target| matches!(target, Target::Missing(_));
+    if !is_gone(project.snapshot.locate("")?)
+        || !is_gone(head.locate(root)?)
+        || head.tracked_named(looks_like_settings)?.is_empty()
+    {
+        return Ok(None);
+    }
+    let finding = Finding::new(
+        Rule::UnreadableFile,
+        &RelPath::default().join("."),
+        format!("the root {root} is not in this commit, so nothing was checked"),
+    );
+    let help = "if it has moved, run `chamberlain hook uninstall` with the old --rootpath, and `chamberlain hook install` in its new place";
+    Ok(Some(finding.with_help(help).into_warning()))
 }

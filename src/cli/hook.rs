@@ -20,10 +20,11 @@ pub enum Action {
 pub fn run(action: &Action, flags: &Flags) -> Result<Exit> {
     let workspace = flags.workspace()?;
     let repository = workspace.needs_repository("the hook")?;
-    let root = workspace.disk()?.root().clone();
-    match action {
-        Action::Install => install(repository, &root)?,
-        Action::Uninstall => uninstall(repository, &root)?,
+    match (action, workspace.given_root()) {
+        (Action::Install, _) => install(repository, workspace.disk()?.root())?,
+        // It may have been renamed since.
+        (Action::Uninstall, Some(root)) => uninstall(repository, root, true)?,
+        (Action::Uninstall, None) => uninstall(repository, workspace.disk()?.root(), false)?,
     }
     Ok(Exit::Clean)
 }
@@ -40,10 +41,10 @@ pub fn install(repository: &Repository, root: &RelPath) -> Result<()> {
     })
 }
 
-fn uninstall(repository: &Repository, root: &RelPath) -> Result<()> {
+fn uninstall(repository: &Repository, root: &RelPath, is_named: bool) -> Result<()> {
     let hook = Hook::find(repository)?;
     let path = hook.path.display();
-    terminal::print_line(&match hook.uninstall(root)? {
+    terminal::print_line(&match hook.uninstall(root, is_named)? {
         Uninstalled::WasNotThere => format!("Nothing to remove: {path} is not chamberlain's hook."),
         Uninstalled::OtherRootsRemain => {
             format!("The hook {path} no longer checks this root, but still checks others.")

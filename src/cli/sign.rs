@@ -78,6 +78,7 @@ pub fn run(arguments: &Arguments, flags: &Flags) -> Result<Exit> {
     if !drafts.is_empty() {
         write::write(&desk, &workspace, &drafts, &chamber_name(flags, &root))?;
     }
+    warn_of_blind_spots(&desk, &workspace)?;
     tell(&desk, &drafts, &left).map(|()| Exit::Clean)
 }
 
@@ -113,6 +114,26 @@ fn faults(desk: &Desk<'_>, items: &[&Waiting], is_chosen: &(dyn Fn(&RelPath) -> 
 
 fn chamber_name(flags: &Flags, root: &Path) -> String {
     flags.signature_name.clone().or_else(|| git::config(root, "user.name")).unwrap_or_else(|| "unknown".to_owned())
+}
+
+/// What the pull request's check will see, though the working tree does not show it.
+fn warn_of_blind_spots(desk: &Desk<'_>, workspace: &Workspace) -> Result<()> {
+    let (Some(repository), here) = (&workspace.repository, &desk.here) else { return Ok(()) };
+    let is_new_tree =
+        |key: &RelPath| !here.is_excluded(key) && here.trees.iter().all(|tree| tree.spec.root != key.parent());
+    for key in repository.untracked_public_keys(here.snapshot.root())?.into_iter().filter(is_new_tree) {
+        let help = format!("if it belongs here, run `git add -- {}` and sign again", shell_word(&key));
+        terminal::warn(&format!("{key} is not tracked, so the settings beside it are not guarded yet"), &help);
+    }
+    if let [first, rest @ ..] = &desk.out_of_sight()?[..] {
+        let message =
+            format!("git's version of {first} and {} more is not in the working tree, and was not judged", rest.len());
+        terminal::warn(
+            &message,
+            "if the pull request's check fails, widen the sparse checkout or clear `--skip-worktree`, and sign again",
+        );
+    }
+    Ok(())
 }
 
 fn tell(desk: &Desk<'_>, signed: &[Draft<'_>], left: &[Draft<'_>]) -> Result<()> {

@@ -1,4 +1,4 @@
-//! Revisions, merges and the changes of a range of commits.
+//! Merges, and the changes of a range of commits.
 
 use std::fs;
 use std::io::Write;
@@ -8,7 +8,6 @@ use super::objects::mode;
 use super::{ObjectId, Repository, cannot_run, failed, fields, line, lock};
 use crate::error::{Error, Result};
 use crate::path::RelPath;
-use crate::text::shell_word;
 
 /// The commits of `base..head`.
 pub struct Range {
@@ -32,32 +31,6 @@ pub struct Change {
 }
 
 impl Repository {
-    pub fn head(&self) -> Result<Option<ObjectId>> {
-        let quick = self.library().and_then(|library| library.refname_to_id("HEAD").ok());
-        match quick {
-            Some(id) => Ok(ObjectId::from_bytes(id.as_bytes())),
-            None => self.find_commit("HEAD"),
-        }
-    }
-
-    pub fn find_commit(&self, revision: &str) -> Result<Option<ObjectId>> {
-        let peeled = format!("{revision}^{{commit}}");
-        let name = self.ask(&["rev-parse", "--quiet", "--verify", "--end-of-options", &peeled])?;
-        Ok(name.as_deref().and_then(ObjectId::from_hex))
-    }
-
-    /// As [`Self::find_commit`], where an unknown name is an error that says how to fetch it.
-    pub fn commit_named(&self, revision: &str) -> Result<ObjectId> {
-        self.find_commit(revision)?.ok_or_else(|| {
-            let source = match revision.strip_prefix("origin/").filter(|branch| *branch != "HEAD") {
-                Some(branch) => format!("{branch}:refs/remotes/origin/{branch}"),
-                None => revision.to_owned(),
-            };
-            let help = format!("check its spelling, or fetch it: `git fetch origin {}`", shell_word(&source));
-            Error::new(format!("this repository has no commit `{revision}`"), help)
-        })
-    }
-
     pub fn is_shallow(&self) -> Result<bool> {
         match self.library() {
             // libgit2 looks in a linked worktree's own folder, where the file never is.

@@ -11,6 +11,7 @@ use std::ops::Range;
 use super::objects::mode;
 use super::{ObjectId, Repository, failed, fields};
 use crate::error::{Error, Result};
+use crate::path::RelPath;
 
 const SHA1_BYTES: usize = 20;
 /// Ten 32-bit `stat` fields, the object id and the flags.
@@ -54,6 +55,14 @@ impl Repository {
         }
         let listing = self.run(&["ls-files", "--stage", "-z"])?;
         Index::from_listing(&listing).ok_or_else(|| failed("ls-files", b"its output is not understood"))
+    }
+
+    /// Chamber's public keys below a folder that git neither tracks nor ignores.
+    pub fn untracked_public_keys(&self, folder: &RelPath) -> Result<Vec<RelPath>> {
+        let names = self.run(&["ls-files", "-z", "--others", "--exclude-standard", "--", ":(icase)*.pub.pem"])?;
+        let paths =
+            fields(&names).filter_map(|name| RelPath::parse(&String::from_utf8_lossy(name))?.relative_to(folder));
+        Ok(paths.filter(RelPath::is_public_key).collect())
     }
 
     /// The tracked paths that a sparse checkout leaves off the disk.

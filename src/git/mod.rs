@@ -9,6 +9,7 @@ pub mod ignore;
 pub mod index;
 pub mod objects;
 mod pipe;
+mod revision;
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};

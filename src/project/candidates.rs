@@ -40,7 +40,7 @@ impl Project<'_> {
     }
 }
 
-fn looks_like_settings(name: &[u8]) -> bool {
+pub fn looks_like_settings(name: &[u8]) -> bool {
     let name = String::from_utf8_lossy(name).to_lowercase();
     let is_yaml = name.ends_with(".yml") || name.ends_with(".yml.erb");
     is_yaml && (name.contains("settings") || name == "consult.yml" || name == POLICY)

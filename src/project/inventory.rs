@@ -36,8 +36,19 @@ impl Search for Project<'_> {
         self.trees.iter().any(|tree| tree.layout.reaches_into(folder)) && !self.policy.exclude.matches_all_below(folder)
     }
 
-    fn excuses(&self, path: &RelPath) -> bool {
-        self.is_excluded(path)
+    /// A glob for files, such as `*-local.yml`, says nothing about what a folder of that name holds.
+    fn excuses(&self, path: &RelPath, why: &Unreadable) -> bool {
+        let may_be_folder = matches!(why, Unreadable::Submodule | Unreadable::LinkLeaves | Unreadable::TooMany);
+        let is_named = || {
+            self.policy
+                .exclude
+                .written()
+                .iter()
+                .any(|glob| glob.trim_start_matches(['.', '/']).eq_ignore_ascii_case(path.trim_start_matches('.')))
+        };
+        let is_out_of_scope =
+            !self.scope.files.is_empty() && !self.scope.files.matches(path) && !self.scope.files.may_match_below(path);
+        is_out_of_scope || (self.is_excluded(path) && (!may_be_folder || !self.may_want_below(path) || is_named()))
     }
 }
 

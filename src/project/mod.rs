@@ -15,6 +15,7 @@ use crate::path::{POLICY, RelPath, SIGNATURE_KEY, is_marked};
 use crate::policy::{Approver, Policy};
 use crate::signature::key::PublicKey;
 use crate::snapshot::{Content, Snapshot};
+pub use candidates::looks_like_settings;
 pub use inventory::Inventory;
 use scope::Scope;
 
@@ -91,7 +92,8 @@ impl<'a> Project<'a> {
             own.is_empty() || own.iter().any(|name| wanted.iter().any(|other| name.eq_ignore_ascii_case(other)))
         };
         path.is_trust_file()
-            || ((self.scope.files.is_empty() || self.is_settings(path)) && (wanted.is_empty() || is_in_namespace()))
+            || ((self.scope.files.is_empty() || self.scope.files.matches(path))
+                && (wanted.is_empty() || is_in_namespace()))
     }
 
     pub fn profile(&self, path: &RelPath) -> Profile {
@@ -108,9 +110,6 @@ impl<'a> Project<'a> {
 
 /// What is found without a policy, then what the policy adds.
 fn specs(policy: &Policy, scope: &Scope, marked: &[RelPath]) -> Vec<TreeSpec> {
-    if !scope.files.is_empty() {
-        return vec![TreeSpec { files: scope.files.clone(), ..TreeSpec::of(chamber::CONVENTION) }];
-    }
     let usual = CONVENTIONS.into_iter().filter(|convention| convention.usual_root.is_some()).map(TreeSpec::of);
     let keyed: BTreeSet<RelPath> = marked.iter().filter(|path| path.is_public_key()).map(RelPath::parent).collect();
     let nested = keyed.into_iter().filter(|folder| !folder.is_empty() && !policy.exclude.matches_all_below(folder));
@@ -121,6 +120,11 @@ fn specs(policy: &Policy, scope: &Scope, marked: &[RelPath]) -> Vec<TreeSpec> {
         if !spec.convention.options.is_empty() || !specs.iter().any(is_same) {
             specs.push(spec.clone());
         }
+    }
+    // The flags name the root's files anew. Other Chamber trees stay, as they have keys of their own.
+    if !scope.files.is_empty() {
+        specs.retain(|spec| spec.convention.name == chamber::CONVENTION.name && !spec.root.is_empty());
+        specs.insert(0, TreeSpec { files: scope.files.clone(), ..TreeSpec::of(chamber::CONVENTION) });
     }
     specs
 }

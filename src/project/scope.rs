@@ -23,7 +23,7 @@ pub struct Selection {
 /// The flags, resolved against a root.
 #[derive(Debug, Clone, Default)]
 pub struct Scope {
-    /// When not empty, the one Chamber tree to look at.
+    /// When not empty, the only settings to look at.
     pub files: Globs,
     pub namespaces: Vec<String>,
     /// In PEM: stands in for a signature key that the root does not have.

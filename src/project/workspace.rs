@@ -23,17 +23,25 @@ pub struct Workspace {
 
 impl Workspace {
     pub fn open(selection: &Selection) -> Result<Self> {
-        Self::find(selection, |folder| folder.canonicalize().ok().filter(|_| cfg!(unix)).unwrap_or(folder))
+        Self::find(selection, current_folder()?, |folder| {
+            folder.canonicalize().ok().filter(|_| cfg!(unix)).unwrap_or(folder)
+        })
     }
 
     /// For a pull request: a link in the checkout must not move the root.
     pub fn open_for_commits(selection: &Selection) -> Result<Self> {
-        Self::find(selection, |folder| folder)
+        let current = current_folder()?;
+        // The shell remembers the way by which `cd` came here, links and all.
+        let real = |path: &Path| path.canonicalize().ok();
+        let is_top =
+            |above: &Path| above.join(".git").exists() && real(above).is_some_and(|top| current.starts_with(top));
+        let is_same =
+            |way: &PathBuf| way.is_absolute() && real(way).as_ref() == Some(&current) && way.ancestors().any(is_top);
+        let way = std::env::var_os("PWD").map(PathBuf::from).filter(is_same);
+        Self::find(selection, way.unwrap_or(current), |folder| folder)
     }
 
-    fn find(selection: &Selection, resolve: fn(PathBuf) -> PathBuf) -> Result<Self> {
-        let current =
-            std::env::current_dir().map_err(|cause| Error::io("find", Path::new("the current folder"), cause))?;
+    fn find(selection: &Selection, current: PathBuf, resolve: fn(PathBuf) -> PathBuf) -> Result<Self> {
         let folder = resolve(without_dots(&current.join(selection.rootpath.clone().unwrap_or_default())));
         let repository = Repository::discover(&folder)?;
         let (top, start) = match &repository {
@@ -57,17 +65,22 @@ impl Workspace {
         })
     }
 
+    /// `--rootpath`, from the top.
+    pub fn given_root(&self) -> Option<&RelPath> {
+        self.selection.rootpath.as_ref().map(|_| &self.start)
+    }
+
     /// The root as a snapshot of the whole repository has it.
-    pub fn root_in(&self, whole: &Snapshot<'_>) -> Result<Option<RelPath>> {
-        if self.selection.rootpath.is_some() {
-            return Ok(Some(self.start.clone()));
+    pub fn root_in(&self, whole: &Snapshot<'_>) -> Result<RelPath> {
+        if let Some(root) = self.given_root() {
+            return Ok(root.clone());
         }
         for folder in self.start.ancestors() {
             if whole.child(&folder, POLICY)?.is_some() {
-                return Ok(Some(folder));
+                return Ok(folder);
             }
         }
-        Ok(None)
+        Ok(RelPath::default())
     }
 
     /// The working tree, from its root.
@@ -86,7 +99,7 @@ impl Workspace {
             ));
         }
         let whole = Snapshot::of_disk(&self.top, self.repository.as_ref(), &RelPath::default())?;
-        let root = self.root_in(&whole)?.unwrap_or_default();
+        let root = self.root_in(&whole)?;
         Ok(whole.with_root(root))
     }
 
@@ -124,6 +137,10 @@ impl Workspace {
         let flag = rootpath.map(|path| format!(" --rootpath {}", shell_word(&path.to_string_lossy())));
         format!("chamberlain {words}{}", flag.unwrap_or_default())
     }
+}
+
+fn current_folder() -> Result<PathBuf> {
+    std::env::current_dir().map_err(|cause| Error::io("find", Path::new("the current folder"), cause))
 }
 
 fn without_dots(path: &Path) -> PathBuf {

@@ -6,14 +6,15 @@ use std::rc::Rc;
 
 use sha2::{Digest, Sha256};
 
+use super::tags;
 use crate::check::secrets::keys::{PREFIX, SecretKeys, extend_path, is_near_miss, shown_name};
 use crate::cipher::chamber::is_ciphertext;
+use crate::document::Document;
 use crate::document::dump::{self, Medium};
 use crate::document::erb::TagKind;
 use crate::document::lookup::mask_values;
 use crate::document::tree::{NodeId, Shape, Tree};
 use crate::document::value::Atom;
-use crate::document::{Document, ruby};
 use crate::text::shorten;
 
 const MAX_KEY_BYTES: usize = 300;
@@ -204,7 +205,7 @@ impl<'a> Flattener<'a> {
         };
         let tags = node.scalar().and_then(|scalar| scalar.erb.as_ref()).map_or(&[][..], |mixture| &mixture.tags);
         self.used_tags.extend(tags);
-        let masked: Vec<String> = tags.iter().map(|tag| self.masked_tag(*tag)).collect();
+        let masked: Vec<String> = tags.iter().map(|tag| tags::masked(self.document, *tag)).collect();
         // Around ERB, quotes decide the type of what it writes.
         let style = node.scalar().filter(|_| !tags.is_empty()).map_or(0, |scalar| scalar.style as u8);
         let masked = (!masked.is_empty()).then(|| masked.join(" ").into());
@@ -227,42 +228,11 @@ impl<'a> Flattener<'a> {
         }
     }
 
-    fn masked_tag(&self, index: usize) -> String {
-        let (tag, text) = (&self.document.tags[index], &self.document.text);
-        let code =
-            if tag.kind == TagKind::Comment { " … ".to_owned() } else { mask_values(self.document.code(index)) };
-        [&text[tag.span.start..tag.code.start], &code, &text[tag.code.end..tag.span.end]].concat()
-    }
-
     fn loose_tags(&mut self) {
         let document = self.document;
-        let words = |tag: usize| {
-            let tokens = ruby::tokenize(document.code(tag)).into_iter().filter(|token| token.kind == ruby::Kind::Word);
-            tokens.map(move |token| {
-                (&document.code(tag)[token.span.clone()], document.code(tag)[token.span.end..].trim_start())
-            })
-        };
-        // ERB runs in comments too. There a tag is a secret's only if the comment says so.
-        for comment in document.trees().take(1).flat_map(|tree| &tree.comments) {
-            if document.text[comment.clone()].contains(PREFIX) {
-                self.secret_tags.extend(document.tags_in(comment.clone()));
-            } else if document.text[..comment.start].trim_end_matches(' ').ends_with(['\n', '\r']) {
-                document.tags_in(comment.clone()).for_each(|tag| _ = self.secret_tags.remove(&tag));
-            }
-        }
-        // A variable that a secret's tag reads holds the secret.
-        let read: HashSet<&str> = self.secret_tags.iter().flat_map(|tag| words(*tag)).map(|(word, _)| word).collect();
+        tags::spread_secrecy(document, self.keys, &mut self.secret_tags);
         for index in document.tags_in(self.own.clone()).filter(|tag| !self.used_tags.contains(tag)) {
             let tag = &document.tags[index];
-            let sets_secret = words(index)
-                .any(|(word, rest)| rest.starts_with(['=', '|']) && !rest.starts_with("==") && read.contains(word));
-            if sets_secret
-                || tag.kind == TagKind::Comment
-                || document.trees().next().is_none()
-                || document.code(index).contains(PREFIX)
-            {
-                self.secret_tags.insert(index);
-            }
             let written = &document.text[tag.span.clone()];
             // What a tag writes belongs to the mapping at its depth.
             let depth = if tag.kind == TagKind::Output {
@@ -276,7 +246,7 @@ impl<'a> Flattener<'a> {
                 path: None,
                 context: None,
                 shown: written.into(),
-                masked: Some(self.masked_tag(index).into()),
+                masked: Some(tags::masked(document, index).into()),
                 is_secret: self.secret_tags.contains(&index),
                 offset: Some(tag.span.start),
             };
@@ -327,7 +297,7 @@ impl<'a> Flattener<'a> {
 pub fn looks_secret(shown: &str) -> bool {
     let text = shown.trim_matches('"').trim_end_matches("\\n");
     is_ciphertext(text)
-        || text.starts_with("ENC[")
+        || (text.starts_with("ENC[") && !text.contains("<%"))
         || ["PRIVATE KEY-----", "-----BEGIN PKCS7", "$ANSIBLE_VAULT"].iter().any(|mark| text.contains(mark))
         || text.starts_with(PREFIX)
 }

@@ -12,7 +12,10 @@ pub fn render(review: &Review) -> String {
         .files
         .iter()
         .flat_map(|file| [heading(file)].into_iter().chain(file.changes.iter().map(line)).chain([String::new()]));
-    lines.map(|line| format!("{}\n", printable(&line))).collect()
+    let behind = review.base.as_ref().filter(|_| review.behind).map(|base| {
+        format!("This branch is behind {base}. Until it is merged in, its changes to these files show as undone.")
+    });
+    lines.chain(behind).map(|line| format!("{}\n", printable(&line))).collect()
 }
 
 fn heading(file: &FileReview) -> String {
@@ -37,10 +40,11 @@ fn line(change: &Change) -> String {
     let values = match (&change.old, &change.new) {
         (Some(old), Some(new)) => format!("{old} → {new}"),
         (Some(old), None) if change.kind == Kind::Changed => format!("was {old}"),
+        (None, Some(new)) if change.kind == Kind::Changed => format!("a secret → {new}"),
         (old, new) => old.as_ref().or(new.as_ref()).cloned().unwrap_or_default(),
     };
     let context = change.note.as_ref().map(|note| format!(" ({note})")).unwrap_or_default();
-    let Some(key) = &change.key else { return format!("  {sign} ERB {word}: {values}") };
+    let Some(key) = &change.key else { return format!("  {sign} ERB {word}{context}: {values}") };
     let key = if key.is_empty() { "the document" } else { key };
     match (change.secret, values.is_empty()) {
         (true, true) => format!("  {sign} {key}{context}: secret {word}"),

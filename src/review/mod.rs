@@ -4,6 +4,7 @@ mod baseline;
 mod entries;
 pub mod human;
 mod settings;
+mod tags;
 mod trust;
 
 use serde::Serialize;
@@ -20,6 +21,8 @@ use baseline::Since;
 pub struct Review {
     version: u32,
     base: Option<String>,
+    /// Whether the base has commits that the branch lacks.
+    behind: bool,
     files: Vec<FileReview>,
 }
 
@@ -72,7 +75,8 @@ impl Change {
 
 pub fn of(desk: &Desk<'_>, items: &[&Waiting]) -> Result<Review> {
     let files = work::map(items, |item| file_review(desk, item))?;
-    Ok(Review { version: 1, base: desk.base.as_ref().map(|base| base.name.clone()), files })
+    let behind = desk.base.as_ref().is_some_and(|base| base.is_ahead());
+    Ok(Review { version: 1, behind, base: desk.base.as_ref().map(|base| base.name.clone()), files })
 }
 
 fn file_review(desk: &Desk<'_>, item: &Waiting) -> Result<FileReview> {

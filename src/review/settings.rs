@@ -6,7 +6,7 @@ use super::entries::{Entry, Flattener, SecretTexts, looks_secret};
 use super::{Change, Kind};
 use crate::check::secrets;
 use crate::check::secrets::keys::{PREFIX, SecretKeys, is_allow_comment};
-use crate::document::decode::lines;
+use crate::document::decode::{Cursor, lines};
 use crate::document::{Document, Format};
 use crate::error::Result;
 use crate::layout::Reading;
@@ -17,6 +17,8 @@ use crate::text::{counted, shorten};
 /// Aliases can make a small file differ in a million places.
 const MAX_CHANGES: usize = 5000;
 const MAX_VALUE_BYTES: usize = 2000;
+/// How much of a long value is shown before its first difference.
+const CONTEXT_BYTES: usize = 40;
 
 struct Version {
     document: Document,
@@ -42,7 +44,10 @@ pub fn changes(desk: &Desk<'_>, path: &RelPath, old: Option<&[u8]>, new: Option<
     let (mut before, after) = (read(old)?, read(new)?);
     // Keys are not gone just because the new version cannot be read.
     before.entries.retain(|entry| entry.path.is_none() || after.document.problem.is_none());
-    let mut changes = differences(&before.entries, &after.entries, &Secrets::new(secret_texts, [&before, &after]));
+    secret_texts.retain(|text| !matches!(text.as_str(), "null" | "\"\"" | "true" | "false" | "[]" | "{}"));
+    let secrets = [Secrets::of(&before, &after, &secret_texts), Secrets::of(&after, &before, &secret_texts)];
+    let mut changes = differences(&before.entries, &after.entries, &secrets);
+    changes.extend(live_comments(&before.document, &after.document));
     if [&before, &after].iter().any(|version| version.document.trees().next().is_none()) {
         changes.push(Change::note(format!(
             "{}; it does not parse as settings, so read those with `git diff`",
@@ -55,17 +60,17 @@ pub fn changes(desk: &Desk<'_>, path: &RelPath, old: Option<&[u8]>, new: Option<
 }
 
 /// What makes an entry a secret though its own key does not say so.
-struct Secrets {
-    texts: SecretTexts,
-    /// The paths of marked keys without their prefix: a rename must not uncover the value.
+struct Secrets<'a> {
+    texts: &'a SecretTexts,
+    /// The marked keys that only the other version has, without their prefix: a rename must not uncover the value.
     paths: HashSet<String>,
 }
 
-impl Secrets {
-    fn new(mut texts: SecretTexts, versions: [&Version; 2]) -> Self {
-        texts.retain(|text| !matches!(text.as_str(), "null" | "\"\"" | "true" | "false" | "[]" | "{}"));
-        let marked = versions.iter().flat_map(|version| &version.entries).filter(|entry| entry.is_secret);
-        Self { texts, paths: marked.filter_map(|entry| Some(entry.path.as_ref()?.replace(PREFIX, ""))).collect() }
+impl<'a> Secrets<'a> {
+    fn of(version: &Version, other: &Version, texts: &'a SecretTexts) -> Self {
+        let own: HashSet<&String> = version.entries.iter().filter_map(|entry| entry.path.as_ref()).collect();
+        let marked = other.entries.iter().filter(|entry| entry.is_secret).filter_map(|entry| entry.path.as_ref());
+        Self { texts, paths: marked.filter(|path| !own.contains(path)).map(|path| path.replace(PREFIX, "")).collect() }
     }
 
     fn include(&self, entry: &Entry) -> bool {
@@ -79,7 +84,7 @@ impl Secrets {
     }
 }
 
-fn differences(before: &[Entry], after: &[Entry], secrets: &Secrets) -> Vec<Change> {
+fn differences(before: &[Entry], after: &[Entry], secrets: &[Secrets<'_>; 2]) -> Vec<Change> {
     let mut old: HashMap<_, &Entry> = before.iter().map(|entry| (entry.identity, entry)).collect();
     let paired = after.iter().map(|new| (old.remove(&new.identity), Some(new)));
     let mut pairs: Vec<(Option<&Entry>, Option<&Entry>)> =
@@ -105,19 +110,34 @@ fn differences(before: &[Entry], after: &[Entry], secrets: &Secrets) -> Vec<Chan
     changes
 }
 
-fn change(old: Option<&Entry>, new: Option<&Entry>, secrets: &Secrets) -> Option<Change> {
+fn change(old: Option<&Entry>, new: Option<&Entry>, secrets: &[Secrets<'_>; 2]) -> Option<Change> {
     let entry = new.or(old)?;
-    let secret = old.into_iter().chain(new).any(|entry| secrets.include(entry));
-    // A removed value may be a password that now has a secret key of another name.
-    let is_hidden = secret || (new.is_none() && entry.path.is_some());
-    let show = |entry: &Entry| match &entry.masked {
+    let is_new_secret = new.is_some_and(|new| secrets[1].include(new));
+    let is_old_secret = old.is_some_and(|old| is_new_secret || secrets[0].include(old));
+    let same = old
+        .zip(new)
+        .map_or(0, |(old, new)| old.shown.bytes().zip(new.shown.bytes()).take_while(|(a, b)| a == b).count());
+    let show = |entry: &Entry, is_hidden: bool| match &entry.masked {
         _ if is_hidden => entry.masked.as_deref().map(str::to_owned),
-        Some(_) => Some(entry.shown.to_string()),
         None if entry.shown.len() > MAX_VALUE_BYTES => {
-            Some(format!("{} (cut short)", shorten(&entry.shown, MAX_VALUE_BYTES)))
+            let from = entry.shown.floor_char_boundary(same.saturating_sub(CONTEXT_BYTES));
+            Some(format!(
+                "{}{} (cut short)",
+                if from > 0 { "…" } else { "" },
+                shorten(&entry.shown[from..], MAX_VALUE_BYTES)
+            ))
         }
-        None => Some(entry.shown.to_string()),
+        _ => Some(entry.shown.to_string()),
     };
+    // An author must not be able to pass a value or code off as a secret without the approver knowing.
+    let is_withheld = new
+        .is_some_and(|new| is_new_secret && new.masked.as_ref().map_or(!new.is_secret, |masked| masked.contains('…')));
+    let notes: Vec<&str> = entry
+        .context
+        .as_deref()
+        .into_iter()
+        .chain(is_withheld.then_some("may hold a secret: read it with `git diff`"))
+        .collect();
     let kind = match (old, new) {
         (None, _) => Kind::Added,
         (_, None) => Kind::Removed,
@@ -126,10 +146,11 @@ fn change(old: Option<&Entry>, new: Option<&Entry>, secrets: &Secrets) -> Option
     Some(Change {
         kind,
         key: entry.path.clone(),
-        old: old.and_then(show),
-        new: new.and_then(show),
-        secret,
-        note: entry.context.as_deref().map(str::to_owned),
+        // A removed value may be a password that now has a secret key of another name.
+        old: old.and_then(|old| show(old, is_old_secret || (new.is_none() && old.path.is_some()))),
+        new: new.and_then(|new| show(new, is_new_secret)),
+        secret: if new.is_some() { is_new_secret } else { is_old_secret },
+        note: (!notes.is_empty()).then(|| notes.join("; ")),
     })
 }
 
@@ -177,6 +198,23 @@ fn remarks(before: &Version, after: &Version, is_all: bool) -> Vec<Change> {
         notes.push("comments changed too".to_owned());
     }
     notes.into_iter().map(Change::note).collect()
+}
+
+/// A tag can end a comment, or the branch that its `#` is in, and so make the rest of it settings.
+fn live_comments(before: &Document, after: &Document) -> Vec<Change> {
+    let with_tags = |document: &Document| -> Vec<std::ops::Range<usize>> {
+        let comments = document.trees().take(1).flat_map(|tree| &tree.comments);
+        comments.filter(|span| !document.tags_in((*span).clone()).is_empty()).cloned().collect()
+    };
+    let known: HashSet<&str> = with_tags(before).into_iter().map(|span| &before.text[span]).collect();
+    let mut cursor = Cursor::new(&after.text);
+    let new = with_tags(after).into_iter().filter(|span| !known.contains(&after.text[span.clone()])).take(MAX_CHANGES);
+    let note = |line: usize| {
+        Change::note(format!(
+            "line {line} has ERB in a comment, which can bring the comment to life: read it with `git diff`"
+        ))
+    };
+    new.map(|span| note(cursor.position(span.start).0)).collect()
 }
 
 fn changed_lines(before: &Version, after: &Version) -> String {

@@ -1,6 +1,7 @@
 //! Works out, before any key is used, what a waiting path's signatures should become.
 
 use super::{Desk, Waiting};
+use crate::approval::MAX_LEAP;
 use crate::approval::quorum::{Need, Quorum};
 use crate::error::{Error, Result};
 use crate::signature::signer::Signer;
@@ -32,7 +33,9 @@ impl<'a> Draft<'a> {
         let of_base: Vec<&Statement> =
             item.before.iter().flat_map(|before| before.signatures.file.latest(&now.path)).collect();
         let all = now.signatures.file.about(&now.path).chain(of_base.iter().copied());
-        let trusted: Vec<&Statement> = all.filter(|statement| is_by_approver(desk, statement)).collect();
+        let highest = item.before.as_ref().map_or(u64::MAX, |before| before.revision().saturating_add(MAX_LEAP));
+        let trusted: Vec<&Statement> =
+            all.filter(|statement| statement.claim.revision <= highest && is_by_approver(desk, statement)).collect();
         let revision = next_revision(item, &trusted)?;
         let mut kept: Vec<Statement> = Vec::new();
         for statement in trusted
@@ -103,6 +106,9 @@ fn next_revision(item: &Waiting, trusted: &[&Statement]) -> Result<u64> {
         _ => trusted.iter().any(|statement| is_about_this(statement)),
     };
     top.checked_add(u64::from(!can_join)).ok_or_else(|| {
-        Error::new(format!("{} is at the highest revision there is", item.now.path), "give the file a new name")
+        Error::new(
+            format!("{} is at the highest revision there is", item.now.path),
+            "have an administrator remove its .sig on the base",
+        )
     })
 }

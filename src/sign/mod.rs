@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 use crate::approval::quorum::{Need, Quorum};
 use crate::approval::{Signatures, State, verdict};
 use crate::check::gate;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::finding::Finding;
 use crate::git::{ObjectId, Repository};
 use crate::path::RelPath;
@@ -19,7 +19,8 @@ use crate::project::workspace::Workspace;
 use crate::snapshot::{Snapshot, Trees};
 use crate::work;
 
-const USUAL_BASES: [&str; 6] = ["origin/HEAD", "origin/main", "origin/master", "main", "master", "HEAD"];
+const USUAL_BASES: [&str; 6] =
+    ["origin/HEAD", "origin/main", "origin/master", "refs/heads/main", "refs/heads/master", "HEAD"];
 
 /// The working tree beside the base that it is meant to land on.
 pub struct Desk<'a> {
@@ -115,6 +116,14 @@ impl<'a> Desk<'a> {
         at_base.into_iter().chain(self.here.standing_quorum(&now.path).filter(|_| is_judged_here)).collect()
     }
 
+    /// Guarded files that git has otherwise than the disk, so that `sign` cannot judge them.
+    pub fn out_of_sight(&self) -> Result<Vec<RelPath>> {
+        let Some(base) = &self.base else { return Ok(Vec::new()) };
+        let left_out = base.trees.repository.left_out_of_checkout()?;
+        let inside = left_out.iter().filter_map(|path| RelPath::parse(path)?.relative_to(self.here.snapshot.root()));
+        Ok(inside.filter(|path| self.here.is_guarded(path)).collect::<BTreeSet<_>>().into_iter().collect())
+    }
+
     /// Who must still sign.
     pub fn unmet<'s>(&'s self, item: &'s Waiting) -> Result<Vec<Need<'s>>> {
         Ok(draft::Draft::new(self, item, &[])?.unmet)
@@ -132,6 +141,10 @@ impl<'a> Base<'a> {
             [repository.head()?, repository.find_commit("MERGE_HEAD")?].into_iter().flatten().collect();
         let fork =
             if tips.is_empty() || tips.contains(&commit) { None } else { repository.merge_base(commit, &tips)? };
+        if fork.is_none() && !tips.is_empty() && !tips.contains(&commit) && repository.is_shallow()? {
+            let message = format!("this clone is too shallow to tell this branch's changes from those of {name}");
+            return Err(Error::new(message, "run `git fetch --unshallow`"));
+        }
         let fork = fork.filter(|fork| *fork != commit).map(|fork| trees.commit(fork, root)).transpose()?;
         Ok(Some(Self { name: name.to_owned(), project, trees, commit, fork }))
     }
@@ -145,9 +158,9 @@ fn find_base<'n>(repository: &Repository, name: Option<&'n str>) -> Result<Optio
     if let Some(name) = name {
         return Ok(Some((name, repository.commit_named(name)?)));
     }
-    for name in USUAL_BASES {
-        if let Some(commit) = repository.find_commit(name)? {
-            return Ok(Some((name, commit)));
+    for reference in USUAL_BASES {
+        if let Some(commit) = repository.find_commit(reference)? {
+            return Ok(Some((reference.trim_start_matches("refs/heads/"), commit)));
         }
     }
     Ok(None)

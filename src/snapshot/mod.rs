@@ -179,6 +179,14 @@ impl<'a> Snapshot<'a> {
         })
     }
 
+    /// Whether a path leads to a file that has another real path.
+    pub fn is_behind_link(&self, path: &str) -> Result<bool> {
+        let (Target::Folder(root, _), Target::File(real, _)) = (self.locate("")?, self.locate(path)?) else {
+            return Ok(false);
+        };
+        Ok(real != root.join(path))
+    }
+
     /// The paths in a folder whose names pass the test; none when it is no folder.
     pub fn children(&self, folder: &RelPath, is_wanted: impl Fn(&str) -> bool) -> Result<Vec<RelPath>> {
         let Target::Folder(real, entry) = self.locate(folder)? else { return Ok(Vec::new()) };

@@ -14,7 +14,7 @@ pub trait Search {
     fn wants(&self, file: &RelPath) -> bool;
     fn may_want_below(&self, folder: &RelPath) -> bool;
     /// Whether a bad link or a submodule here has been declared harmless.
-    fn excuses(&self, path: &RelPath) -> bool;
+    fn excuses(&self, path: &RelPath, why: &Unreadable) -> bool;
 }
 
 impl Search for Globs {
@@ -26,7 +26,7 @@ impl Search for Globs {
         self.may_match_below(folder)
     }
 
-    fn excuses(&self, _: &RelPath) -> bool {
+    fn excuses(&self, _: &RelPath, _: &Unreadable) -> bool {
         false
     }
 }
@@ -129,7 +129,7 @@ impl Walk<'_> {
     }
 
     fn refuse(&mut self, path: RelPath, why: Unreadable) {
-        if !self.search.excuses(&path) {
+        if !self.search.excuses(&path, &why) {
             self.found.unreadable.push((path, why));
         }
     }

@@ -122,6 +122,28 @@ fn roots_below_the_top_are_checked_from_anywhere() {
 }
 
 #[test]
+fn a_root_that_has_moved_is_not_passed_over_in_silence() {
+    let shop = Folder::repository();
+    shop.at("app").write("settings.yml", CLEAN).run(&["hook", "install", "-r", "."]).ok();
+    shop.commit("Start");
+    shop.git(&["mv", "app", "web"]);
+    shop.commit("Move");
+    shop.write("web/settings.yml", leak());
+    commit(&shop, &["-a"]).ok().says("the root app is not in this commit");
+    shop.run(&["hook", "uninstall", "-r", "web"]).ok().says("still checks others");
+    shop.run(&["hook", "uninstall", "-r", "app"]).ok().says("Removed the hook");
+}
+
+#[test]
+fn an_earlier_hook_that_stages_everything_stages_nothing_of_ours() {
+    let shop = Folder::repository();
+    shop.git(&["config", "core.hooksPath", "hooks"]);
+    shop.write_executable("hooks/pre-commit", "#!/bin/sh\ngit add -A\n").run(&["hook", "install"]).ok();
+    commit(&shop, &["--allow-empty"]).ok();
+    assert_eq!(shop.git(&["ls-files"]), "hooks/pre-commit\nhooks/pre-commit.before-chamberlain");
+}
+
+#[test]
 fn only_what_is_staged_is_checked_unless_a_trust_file_is() {
     let (shop, _) = Folder::approved_by(&["ada"], "");
     shop.write("settings-old.yml", leak()).commit("An old leak");

@@ -126,6 +126,9 @@ fn a_private_key_is_never_repeated() {
         shop.with_env("CHAMBERLAIN_KEY", damaged).run(&["sign"]).exits(2).lacks(body);
     }
     shop.run(&["sign", "--key", &text]).exits(2).lacks(body);
+    for command in [&["sign", "--key", &ada.key][..], &["approver", "remove"]] {
+        shop.run(&[command, &["--", &text]].concat()).exits(2).lacks(body);
+    }
     shop.run(&["approver", "add", "bo", &ada.key]).exits(2).says("private key").lacks(body);
     shop.append(".chamberlain.yml", &format!("  bo: {text:?}\n")).run(&["verify"]).exits(2).lacks(body);
 }

@@ -49,8 +49,8 @@ fn a_secret_shows_only_as_added_changed_or_removed() {
     assert_snapshot!(changes(old, new), @r#"
     ~ _secure_a: secret changed
     + _secure_password: secret added
-    + c: secret added
-    + shared: secret added
+    + c (may hold a secret: read it with `git diff`): secret added
+    + shared (may hold a secret: read it with `git diff`): secret added
     + _secure_d: secret added
     + api_token: secret added
     + _secret_e: secret added
@@ -70,16 +70,18 @@ fn every_changed_tag_is_shown_with_a_secrets_literals_masked() {
     assert_snapshot!(changes(old, new), @r#"
     + host (if ENV['B']): one
     ~ port: <%= 1 %> → <%= 2 %>
-    ~ _secure_a: secret changed: <%= ENV['A'] %> → <%= ENV['B'] || '…' %>
+    ~ _secure_a (may hold a secret: read it with `git diff`): secret changed: <%= ENV['A'] %> → <%= ENV['B'] || '…' %>
     + _secure_b: secret added: <%= word %>
     + last: 1
     + ERB added: <% system('make') %>
-    + ERB added: <% word = '…' %>
+    + ERB added (may hold a secret: read it with `git diff`): <% word = '…' %>
     + ERB added: <% if ENV['B'] %>
     + ERB added: <%= `id` %>
-    + ERB added: <%= '…' %>
+    + ERB added (may hold a secret: read it with `git diff`): <%= '…' %>
     - host (if ENV['A']): removed
     - ERB removed: <% if ENV['A'] %>
+    * line 9 has ERB in a comment, which can bring the comment to life: read it with `git diff`
+    * line 11 has ERB in a comment, which can bring the comment to life: read it with `git diff`
     * comments changed too
     "#);
 }
@@ -154,7 +156,7 @@ fn the_comparison_is_with_the_last_content_that_had_its_whole_quorum() {
     });
     assert_eq!(
         shop.run(&["review", "--format", "json"]).ok().json(),
-        json!({"version": 1, "base": "main", "files": [file]})
+        json!({"version": 1, "base": "main", "behind": false, "files": [file]})
     );
 }
 
@@ -171,4 +173,23 @@ fn an_old_approval_that_is_brought_back_is_compared_with_the_base() {
       ~ host: two → one
       + port: 1
     "#);
+}
+
+#[test]
+fn a_secret_stays_masked_however_many_variables_carry_it() {
+    for setup in ["raw = 'hunter2' %>\n<% pw = raw", "ENV['PW'] ||= 'hunter2'", "pw, user = 'hunter2', 'a'"] {
+        let text = format!("<% {setup} %>\n_secure_a: <%= pw || ENV['PW'] %>\n# token: <%= 'hunter2' %>\n");
+        assert!(changes("a: 1\n", &text).contains("'…'"));
+    }
+}
+
+#[test]
+fn an_author_cannot_hide_a_change_from_the_approver() {
+    let old = "admin: false\n<% if a %>\ndebug: true\n<% end %>\n";
+    let text = changes(old, &old.replace("<% end %>", "# <% end %>admin: true"));
+    assert!(text.contains("line 4 has ERB in a comment") && !text.contains("only"), "{text}");
+    assert!(changes("host: good\n", "_secure_host:\nhost: evil\n").contains("evil"));
+    assert!(changes("a: 1\n", "a: \"ENC[ <%= `id` %>\"\n").contains("`id`"));
+    let long = "x".repeat(3000);
+    assert!(changes(&format!("a: {long}good{long}\n"), &format!("a: {long}evil{long}\n")).contains("xevilx"));
 }

@@ -103,3 +103,30 @@ fn a_move_to_a_policy_works_when_chambers_key_signs_first() {
     shop.write("settings.yml", "a: 2\n").remove("settings-test.yml").remove(".chamber.signature.pub.pem");
     shop.passes_once_signed(&[&key, &ada.key]);
 }
+
+#[test]
+fn a_stranger_cannot_use_up_a_paths_revisions() {
+    let (shop, key) = branch();
+    let eve = shop.person("eve");
+    shop.write(".chamber.pub.pem.sig", shop.statement(&eve.key, "chamber", ".chamber.pub.pem", u64::MAX, None));
+    shop.append("settings.sig", &format!("\n{}", shop.statement(&eve.key, "chamber", "settings.yml", u64::MAX, None)));
+    shop.propose().finds(&["unapproved .chamber.pub.pem", "unapproved settings.yml"]);
+    shop.passes_once_signed(&[&key]);
+    assert_eq!(shop.git(&["diff", "main"]), "");
+}
+
+#[test]
+fn chambers_flags_keep_a_nested_trees_key() {
+    let (shop, key) = branch();
+    let nested = shop.rsa_key("api/.chamber.signature");
+    shop.write("api/settings.yml", "c: 1\n").passes_once_signed(&[&nested, &key]);
+    shop.land("edit");
+    shop.verify(&["-f", "api/settings.yml"]).finds(&[]);
+    shop.write("api/settings.yml", "c: evil\n")
+        .remove("api/settings.sig")
+        .write("settings.yml", "a: 2\n")
+        .commit("Edit");
+    shop.verify(&["--base", "main", "-b", "api"])
+        .finds(&["unapproved api/settings.yml"])
+        .says("api/.chamber.signature.pem");
+}

@@ -189,3 +189,87 @@ fn missing_history_a_conflict_and_a_broken_base_are_exit_2() {
     shop.run(&["verify", "--base", "main"]).exits(2).says("conflicts with main in settings.yml").says("git merge main");
     assert_eq!(shop.git(&["status", "--porcelain"]), "");
 }
+
+#[test]
+fn a_tree_cannot_slip_out_of_sight_behind_a_link() {
+    let (shop, people) = branch_of(&["ada"], "exclude: ['spec/**']\n");
+    shop.write("apps/a/settings.yml", "a: 1\n").rsa_key("apps/a/.chamber");
+    shop.sign(&people[0]).says("git add -- apps/a/.chamber.pub.pem");
+    shop.passes_once_signed(&[&people[0].key]);
+    shop.land("hide");
+    shop.at("spec").git(&["mv", "../apps/a", "a"]);
+    let findings = shop.link("apps/a", "../spec/a").propose().exits(1).findings();
+    assert!(findings.contains(&"unreadable-file apps/a/.chamber.pub.pem".to_owned()), "{findings:?}");
+}
+
+#[test]
+fn a_recorded_removal_cannot_be_dropped_behind_a_link() {
+    let (shop, people) = branch_of(&["ada"], "");
+    shop.write("settings-test.yml", "a: 1\n").remove("settings.yml").passes_once_signed(&[&people[0].key]);
+    shop.land("move");
+    shop.git(&["mv", "settings.sig", "notes.txt"]);
+    shop.link("settings.sig", "notes.txt").propose().finds(&[]);
+    shop.land("drop");
+    shop.write("notes.txt", "").propose().finds(&["replayed-approval settings.yml"]);
+}
+
+#[test]
+fn a_branch_or_tag_cannot_stand_in_for_the_base() {
+    let (upstream, _) = Folder::approved_by(&["ada"], "");
+    upstream.git(&["clone", "-q", ".", "../clone"]);
+    let shop = upstream.at("../clone");
+    shop.git(&["checkout", "-qb", "origin/main"]);
+    shop.remove(".chamberlain.yml").remove(".chamberlain.sig").remove("settings.sig").commit("Unguard");
+    shop.verify(&["--base", "origin/main"]).exits(1);
+    shop.git(&["tag", "main"]);
+    shop.run(&["verify", "--base", "main"]).exits(2).says("names more than one thing");
+    shop.git(&["update-ref", "-d", "refs/remotes/origin/main"]);
+    shop.run(&["verify", "--base", "origin/main"]).exits(2).says("has no commit");
+}
+
+#[test]
+fn a_link_cannot_move_the_folder_that_the_check_runs_in() {
+    let top = Folder::repository();
+    let ada = top.person("ada");
+    top.at("app").write(".chamberlain.yml", policy(&[&ada], "")).write("settings.yml", "a: 1\n").sign(&ada);
+    top.commit("Start");
+    top.git(&["checkout", "-qb", "topic"]);
+    top.git(&["mv", "app", "moved"]);
+    top.link("app", "moved").write("moved/settings.yml", "a: evil\n").write("settings.yml", "a: 1\n").commit("Move");
+    top.exec("sh", &["-c", "cd app && chamberlain verify --base main --format json"])
+        .finds(&["unapproved settings.yml"]);
+}
+
+#[test]
+fn an_exclude_for_files_does_not_excuse_a_folder_of_that_name() {
+    let (shop, _) = branch_of(&["ada"], "exclude: ['**/*-local.yml']\n");
+    let inner = shop.at("settings/x-local.yml");
+    inner.git(&["init", "-q"]);
+    inner.write("a.yml", "a: evil\n").commit("Inner");
+    shop.link("settings-local.yml", "/elsewhere").propose().finds(&["unreadable-file settings/x-local.yml"]);
+}
+
+#[test]
+fn sign_does_not_guess_in_a_shallow_clone_or_join_a_revision_that_leaps() {
+    let (shop, people) = branch_of(&["ada"], "");
+    let eve = shop.person("eve");
+    shop.write(".chamberlain.yml", policy(&[&people[0], &eve], "")).write("settings.yml", "host: two\n");
+    forge(&shop, &eve, "settings.yml", u64::MAX);
+    shop.sign(&people[0]);
+    assert!(shop.read("settings.sig").contains("Revision: 2\n"));
+    shop.commit("Edit");
+    shop.on_main(|| _ = shop.write("settings-test.yml", "a: 1\n").sign(&people[0]));
+    shop.git(&[
+        "clone",
+        "-q",
+        "--depth",
+        "1",
+        "--no-single-branch",
+        &format!("file://{}", shop.path.display()),
+        "../shallow",
+    ]);
+    shop.at("../shallow")
+        .run(&["sign", "--base", "origin/main", "--key", &people[0].key])
+        .exits(2)
+        .says("git fetch --unshallow");
+}
