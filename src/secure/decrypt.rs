@@ -44,12 +44,9 @@ pub fn plan(file: &File<'_>) -> Result<Plan> {
         tree.roots.iter().for_each(|root| search.below(tree, *root, "", Surroundings::default()));
     }
     let (found, mut plan) = (search.found.into_values().collect::<Vec<_>>(), search.plan);
-    if let Some(problem) = file.document.problem {
-        let help = "mend the file; `chamberlain verify` shows the place";
-        plan.obstacles.insert(String::new(), Error::new(format!("the file does not parse: {problem}"), help));
-    }
+    let keyring = file.names[0].1;
     let mut edits = Vec::new();
-    for (closed, opened) in found.iter().zip(work::map(&found, |closed| Ok(file.keyring.decrypt(closed.ciphertext)))?) {
+    for (closed, opened) in found.iter().zip(work::map(&found, |closed| Ok(keyring.decrypt(closed.ciphertext)))?) {
         match opened {
             Ok((value, key)) => {
                 let change = Change { name: closed.name.clone(), key: key.origin.clone(), is_mapping: false };

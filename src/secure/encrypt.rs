@@ -176,16 +176,19 @@ impl<'a> Survey<'a> {
 
     fn key_under(&self, top: Option<NodeId>) -> Result<&'a Key> {
         let top = top.map(|top| self.tree.key_name(top));
-        let mut keys = self.file.names.iter().map(|path| {
-            self.file.keyring.for_namespaces(top.into_iter().chain(suffixes(path).iter().map(String::as_str)))
+        let mut keys = self.file.names.iter().map(|(path, keyring)| {
+            keyring.for_namespaces(top.into_iter().chain(suffixes(path).iter().map(String::as_str)))
         });
         let key = keys.next().flatten().ok_or_else(|| {
             let help = "run `chamberlain init --encryption` to make one, or name one with --encryption-keys";
             Error::new("there is no public key, such as .chamber.pub.pem", help)
         })?;
         if !keys.all(|other| other.is_some_and(|other| other.pairs_with(key))) {
-            let help = "give each namespace a file of its own";
-            return Err(Error::new("a link shares the file between namespaces with different keys", help));
+            let help = "give each a file of its own";
+            return Err(Error::new(
+                "a link shares the file between namespaces or applications with different keys",
+                help,
+            ));
         }
         key.public().map(|_| key)
     }

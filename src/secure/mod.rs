@@ -6,8 +6,6 @@ mod encrypt;
 mod muchkeys;
 mod rewrite;
 
-use std::collections::HashMap;
-use std::collections::hash_map::Entry;
 use std::path::{Path, PathBuf};
 
 use indexmap::IndexMap;
@@ -23,11 +21,14 @@ use crate::error::{Error, Result};
 use crate::finding::{Finding, Rule, Severity};
 use crate::layout::chamber;
 use crate::path::RelPath;
-use crate::project::Project;
 use crate::project::scope::Scope;
 use crate::project::workspace::Workspace;
+use crate::project::{Project, SettingsTree};
 use crate::snapshot::{Content, Unreadable};
 use rewrite::Edit;
+
+/// The dotted path of an obstacle that is in the way of every value.
+const WHOLE_FILE: &str = "";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Direction {
@@ -69,9 +70,8 @@ struct File<'a> {
     encoding: Encoding,
     format: &'a Format,
     secret_keys: SecretKeys<'a>,
-    keyring: &'a Keyring,
-    /// Its own path, and those of the links to it.
-    names: &'a [RelPath],
+    /// Each path by which Chamber reads it, as links may give it several, and the keys that it has there.
+    names: Vec<(&'a RelPath, &'a Keyring)>,
 }
 
 struct Job<'a> {
@@ -80,7 +80,8 @@ struct Job<'a> {
     given: &'a GivenKeys,
     direction: Direction,
     is_dry_run: bool,
-    keyrings: HashMap<RelPath, Keyring>,
+    /// Of each Chamber tree.
+    keyrings: Vec<(&'a SettingsTree, Keyring)>,
 }
 
 pub fn run(workspace: &Workspace, given: &GivenKeys, direction: Direction, is_dry_run: bool) -> Result<Vec<Outcome>> {
@@ -96,7 +97,11 @@ pub fn run(workspace: &Workspace, given: &GivenKeys, direction: Direction, is_dr
     for path in &project.inventory.settings {
         places.entry(workspace.place_to_write(&project.snapshot, path)?).or_default().push(path.clone());
     }
-    let mut job = Job { workspace, project: &project, given, direction, is_dry_run, keyrings: HashMap::new() };
+    let trees = project.trees.iter().filter(|tree| tree.spec.convention.name == chamber::CONVENTION.name);
+    let keyrings =
+        trees.map(|tree| Ok((tree, Keyring::open(&workspace.top, &project.snapshot, &tree.spec.root, given)?)));
+    let job =
+        Job { workspace, project: &project, given, direction, is_dry_run, keyrings: keyrings.collect::<Result<_>>()? };
     let mut outcomes: Vec<Outcome> = project.inventory.unreadable.iter().map(|(path, why)| unread(path, why)).collect();
     for (place, names) in &places {
         outcomes.push(job.file(place, names)?);
@@ -110,7 +115,7 @@ fn unread(path: &RelPath, why: &Unreadable) -> Outcome {
 }
 
 impl Job<'_> {
-    fn file(&mut self, place: &Path, names: &[RelPath]) -> Result<Outcome> {
+    fn file(&self, place: &Path, names: &[RelPath]) -> Result<Outcome> {
         let project = self.project;
         let path = names.iter().find(|name| project.profile(name).is_read_by_chamber).unwrap_or(&names[0]);
         let mut outcome = Outcome { path: path.clone(), changes: Vec::new(), refusals: Vec::new(), failure: None };
@@ -135,30 +140,33 @@ impl Job<'_> {
         Ok(outcome)
     }
 
-    fn plan(&mut self, path: &RelPath, names: &[RelPath], bytes: &[u8]) -> Result<Plan> {
+    fn plan(&self, path: &RelPath, names: &[RelPath], bytes: &[u8]) -> Result<Plan> {
         let (project, profile) = (self.project, self.project.profile(path));
         if let (Format::Envelope(name), Direction::Encrypt) = (profile.format(), self.direction) {
             return Ok(muchkeys::plan(project, path, name, bytes, self.given));
         }
-        // A folder with keys of its own is an application of its own.
-        let trees = project.trees_of(path).filter(|tree| tree.spec.convention.name == chamber::CONVENTION.name);
-        let folder = trees.map(|tree| &tree.spec.root).max_by_key(|root| root.len());
-        let Some(folder) = folder.filter(|_| matches!(profile.format(), Format::Yaml | Format::Json)) else {
+        let names: Vec<_> = names.iter().filter_map(|name| Some((name, self.keyring(name)?))).collect();
+        if names.is_empty() || !matches!(profile.format(), Format::Yaml | Format::Json) {
             return Ok(Plan::default());
-        };
-        let keyring = match self.keyrings.entry(folder.clone()) {
-            Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(new) => {
-                new.insert(Keyring::open(&self.workspace.top, &project.snapshot, folder, self.given)?)
-            }
-        };
+        }
         let ((text, encoding), format) = (decode(bytes), profile.format());
         let secret_keys = SecretKeys { profile: &profile, listed: &project.policy.secret_keys };
-        let file = File { document: Document::parse(text, format), encoding, format, secret_keys, keyring, names };
+        let file = File { document: Document::parse(text, format), encoding, format, secret_keys, names };
+        if let Some(problem) = file.document.problem {
+            let help = "mend it; where ERB is the cause, let each tag write a whole value or whole entries";
+            let why = Error::new(format!("the file does not parse: {problem}"), help);
+            return Ok(Plan::refusal(WHOLE_FILE, why));
+        }
         match self.direction {
             Direction::Encrypt => encrypt::plan(&file),
             Direction::Decrypt => decrypt::plan(&file),
         }
+    }
+
+    /// A folder with keys of its own is an application of its own.
+    fn keyring(&self, path: &RelPath) -> Option<&Keyring> {
+        let holding = self.keyrings.iter().filter(|(tree, _)| tree.layout.holds(path));
+        holding.max_by_key(|(tree, _)| tree.spec.root.len()).map(|(_, keyring)| keyring)
     }
 
     /// The check that `verify` runs has the last word, so that `secure` cannot pass where it would fail.
@@ -182,9 +190,12 @@ impl Job<'_> {
         let Some(name) = finding.key.as_ref().filter(|_| finding.rule == Rule::PlaintextSecret) else {
             return Error::new(&finding.message, &finding.help).within(place);
         };
-        let why = plan.obstacles.get(name).cloned().unwrap_or_else(|| {
+        let why = plan.obstacles.get(name).or(plan.obstacles.get(WHOLE_FILE)).cloned().unwrap_or_else(|| {
             if is_read_by_chamber && name.contains(PREFIX) {
-                Error::new("it is no entry of its own", "write it as `key: value`, with a blank after the colon")
+                Error::new(
+                    "it is no entry of its own",
+                    "write it as `key: value` outside any ERB tag, with a blank after the colon",
+                )
             } else if is_read_by_chamber {
                 Error::new("Chamber decrypts only a whole value under a `_secure_` key", &finding.help)
             } else {
@@ -196,10 +207,18 @@ impl Job<'_> {
 }
 
 fn left(place: &str, name: &str, why: &Error) -> Error {
-    why.clone().within(if name.is_empty() { place.to_owned() } else { format!("{place}: `{name}` is left as it is") })
+    why.clone().within(if name == WHOLE_FILE {
+        place.to_owned()
+    } else {
+        format!("{place}: `{name}` is left as it is")
+    })
 }
 
 impl Plan {
+    fn refusal(name: &str, why: Error) -> Self {
+        Self { obstacles: [(name.to_owned(), why)].into(), ..Self::default() }
+    }
+
     /// Makes the edits, or none of them if the new text would not mean what it should.
     fn with_edits(mut self, file: &File<'_>, edits: Vec<(Edit, Change)>) -> Self {
         let (edits, changes): (Vec<Edit>, Vec<Change>) = edits.into_iter().unzip();

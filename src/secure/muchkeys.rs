@@ -36,5 +36,5 @@ pub fn plan(project: &Project<'_>, path: &RelPath, name: &str, bytes: &[u8], giv
         let changes = vec![Change { name: name.to_owned(), key, is_mapping: false }];
         Ok(Plan { bytes: Some(recipient.encrypt(bytes)?.into_bytes()), changes, ..Plan::default() })
     };
-    encrypt().unwrap_or_else(|why| Plan { obstacles: [(name.to_owned(), why)].into(), ..Plan::default() })
+    encrypt().unwrap_or_else(|why| Plan::refusal(name, why))
 }

@@ -49,7 +49,7 @@ fn is_key_material(text: &str) -> bool {
     text.contains("PRIVATE KEY") || is_ciphertext(text.trim_end())
 }
 
-/// An alias or a copy may have put a secret under an ordinary key.
+/// A copy may have put a secret under an ordinary key.
 fn secret_texts(sides: &[Mapping; 2]) -> HashSet<String> {
     let mut texts = HashSet::new();
     for value in sides.iter().flat_map(Mapping::values) {

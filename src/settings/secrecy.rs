@@ -1,5 +1,7 @@
 //! Keeps track of which values are secrets while files are merged.
 
+use std::collections::HashSet;
+
 use super::source::name_of;
 use crate::check::secrets::keys::{PREFIX, SecretKeys, extend_path};
 use crate::document::value::{Atom, Mapping, Note, Value};
@@ -14,9 +16,13 @@ pub fn as_secret(mut value: Value) -> Value {
     value
 }
 
-/// Marks what stands under the secret keys of one file.
+/// Marks what stands under the secret keys of one file, wherever else an alias puts it too.
 pub fn mark(value: &mut Value, keys: SecretKeys<'_>) {
     mark_below(value, keys, &mut String::new(), false);
+    // Aliases of one scalar share its text.
+    let mut secrets = HashSet::new();
+    value.for_each_atom(&mut |atom| secrets.extend(atom.is_secret.then(|| atom.text.as_ptr())));
+    value.for_each_atom(&mut |atom| atom.is_secret = secrets.contains(&atom.text.as_ptr()));
 }
 
 fn mark_below(value: &mut Value, keys: SecretKeys<'_>, path: &mut String, is_listed: bool) {

@@ -148,11 +148,11 @@ impl<'a> Source<'a> {
             ));
         }
         let mut value = Value::of_first_document(tree);
+        let profile = self.project.profile(path);
+        secrecy::mark(&mut value, SecretKeys { profile: &profile, listed: &self.project.policy.secret_keys });
         if document.text.contains("<%%") {
             value.unescape_erb();
         }
-        let profile = self.project.profile(path);
-        secrecy::mark(&mut value, SecretKeys { profile: &profile, listed: &self.project.policy.secret_keys });
         match value {
             Value::Mapping(mapping) => Ok(mapping),
             Value::Atom(Atom { kind: Type::Null, .. } | Atom { note: Some(Note::Erb), .. }) => Ok(Mapping::new()),

@@ -16,6 +16,13 @@ fn keys_are_compared_unless_values_are_asked_for() {
 }
 
 #[test]
+fn an_alias_of_a_secret_in_another_namespace_is_not_shown() {
+    let shop = Folder::new();
+    shop.write("settings.yml", "c: {_secure_word: &word hunter2}\na: {url: *word}\nb: {}\n");
+    assert_eq!(shop.run(&VALUES).ok().text(), "--- a\n+++ b\n-URL=[secret]\n");
+}
+
+#[test]
 fn no_secret_is_shown() {
     let shop = keyed();
     shop.write("settings.yml", "_secure_shared: x\n");

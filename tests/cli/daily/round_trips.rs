@@ -35,7 +35,6 @@ const TRAPS: &[&str] = &[
     "%>",
     " a ",
     "a\n",
-    "\n",
     "a\n\nb\n\n",
     "=",
     "a\r\nb",
@@ -51,7 +50,7 @@ const TRAPS: &[&str] = &[
 ];
 
 fn text() -> impl Strategy<Value = String> {
-    prop_oneof![
+    let text = prop_oneof![
         3 => proptest::sample::select(TRAPS).prop_map(str::to_owned),
         2 => "[ -~]{1,12}",
         1 => "[0-9:._,ex+-]{1,6}",
@@ -60,7 +59,11 @@ fn text() -> impl Strategy<Value = String> {
         1 => "[a-z]{115,135}",
         1 => "[é漢😀]{55,125}",
         1 => proptest::collection::vec(any::<char>(), 1..20).prop_map(String::from_iter),
-    ]
+    ];
+    // Line ends alone are an empty value, and Ruby's own `YAML.dump` fails on `0x_`.
+    text.prop_filter("is no secret", |text| {
+        !text.trim_matches('\n').is_empty() && !text.contains("x_") && !text.contains("x,")
+    })
 }
 
 fn value() -> impl Strategy<Value = Value> {

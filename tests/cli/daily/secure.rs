@@ -107,6 +107,9 @@ fn a_file_that_does_not_parse_or_that_chamber_does_not_read_fails() {
     let run = shop.run(&["secure"]).exits(1).lacks(SECRET);
     run.says("settings.yml:2: the file does not parse").says("Chamber does not read this file");
     assert_eq!(shop.read("config/app_settings.yml"), "_secure_a: hunter2\n");
+    shop.write("settings.yml", "a: <%= open %>\n  b: ]\n_secure_a: hunter2\n");
+    shop.run(&["secure"]).exits(1).says("`_secure_a` is left as it is: the file does not parse");
+    shop.run(&["unsecure"]).exits(1).says("settings.yml: the file does not parse");
     Folder::new().run(&["secure"]).exits(2).says("found no settings file");
 }
 
@@ -188,6 +191,8 @@ fn a_nested_application_has_its_own_keys() {
     add_key(&shop, "apps/blog/.chamber");
     shop.write("apps/blog/config/settings.yml", "_secure_a: hunter2\n").commit("Add a blog");
     shop.run(&["secure"]).ok().says("with apps/blog/.chamber.pub.pem");
+    shop.write("settings.yml", "_secure_a: hunter2\n").link("apps/blog/settings.yml", "../../settings.yml");
+    shop.run(&["secure"]).exits(1).says("a link shares the file");
 }
 
 #[test]
