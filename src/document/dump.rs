@@ -89,6 +89,8 @@ pub fn scalar(atom: &Atom, medium: Medium) -> String {
         (Some(tag), _) => format!("!<{}> {}", crate::text::printable(tag), double_quoted(text, medium)),
         (None, _) if atom.note == Some(Note::Erb) => crate::text::printable(text).into_owned(),
         (None, Type::Null) => "null".to_owned(),
+        // Ruby takes even a quoted `<<` for a merge key.
+        (None, Type::String) if text == "<<" => "!!str \"<<\"".to_owned(),
         (None, Type::String) if is_plain_string(text) => text.to_owned(),
         (None, Type::String) => double_quoted(text, medium),
         // `1,000` and `:name` do not stay whole between brackets; the bare tag has Ruby type them all the same.

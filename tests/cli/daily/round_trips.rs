@@ -91,7 +91,8 @@ fn values(count: usize) -> Vec<Value> {
 fn quoted(text: &str) -> String {
     let is_bare = |c: char| matches!(c, ' '..='~' | 'é' | '漢' | '😀') && !"\"\\<".contains(c);
     let spell = |c: char| if is_bare(c) { c.to_string() } else { format!("\\U{:08X}", u32::from(c)) };
-    format!("\"{}\"", text.chars().map(spell).collect::<String>())
+    let not_a_merge = if text == "<<" { "!!str " } else { "" };
+    format!("{not_a_merge}\"{}\"", text.chars().map(spell).collect::<String>())
 }
 
 /// YAML for a value after its key: in block style at this depth, or in flow style.

@@ -14,6 +14,7 @@ const RESTORED: &[(&str, &str)] = &[
     ("_secure_a: |-\n  one\n  two\n", "_secure_a: |-\n  one\n  two\n"),
     ("_secure_a: \"one\\ntwo\" # why\n", "_secure_a: \"one\\ntwo\" # why\n"),
     ("_secure_a: \"one\\ntwo\"\n    # why\n", "_secure_a: \"one\\ntwo\"\n    # why\n"),
+    ("_secure_a: {!!str '<<': {b: 1}}\n", "_secure_a: {!!str \"<<\": {b: 1}}\n"),
     ("_secure_a: &a hunter2\n_secure_b: *a\n", "_secure_a: &a hunter2\n_secure_b: *a\n"),
     ("_secure_a: a<%%= b %>\n", "_secure_a: \"a\\u003C%= b %>\"\n"),
     ("{\"_secure_a\":12}\n", "{\"_secure_a\": 12}\n"),
