@@ -3,6 +3,8 @@
 //! They are interpreted, not compiled to a regular expression: compiling costs more than a whole
 //! run of the hook, and a walk must ask whether a folder can hold a match at all.
 
+use crate::text::strip_prefix_any_case;
+
 const MAX_ALTERNATIVES: usize = 256;
 const MAX_LENGTH: usize = 4096;
 /// The states of a match are the bits of a `u64`.
@@ -39,6 +41,8 @@ enum Segment {
 struct Pattern {
     negated: bool,
     segments: Vec<Segment>,
+    /// The plain text that every match starts with, by which most paths are ruled out at once.
+    start: String,
 }
 
 /// A list in which the last match wins, and `!` takes matches out.
@@ -96,7 +100,8 @@ impl Globs {
         }
         for alternative in expand_braces(body)? {
             self.size += alternative.len() + 1;
-            self.patterns.push(Pattern { negated: body.len() < glob.len(), segments: parse(&alternative)? });
+            let segments = parse(&alternative)?;
+            self.patterns.push(Pattern { negated: body.len() < glob.len(), start: plain_start(&segments), segments });
         }
         self.written.push(glob.to_owned());
         Ok(())
@@ -121,7 +126,8 @@ impl Globs {
     }
 
     pub fn matches(&self, path: &str) -> bool {
-        let is_match = |pattern: &&Pattern| pattern.states(path) >> pattern.segments.len() != 0;
+        let may_start = |pattern: &Pattern| strip_prefix_any_case(path, &pattern.start).is_some() || !path.is_ascii();
+        let is_match = |pattern: &&Pattern| may_start(pattern) && pattern.states(path) >> pattern.segments.len() != 0;
         self.patterns.iter().rfind(is_match).is_some_and(|pattern| !pattern.negated)
     }
 
@@ -191,6 +197,19 @@ impl Pattern {
         matches!(self.segments.as_slice(), [before @ .., Segment::AnyDepth, Segment::Name(last)]
             if matches!(last.as_slice(), [Token::Star]) && states >> before.len() & 1 == 1)
     }
+}
+
+fn plain_start(segments: &[Segment]) -> String {
+    let mut start = String::new();
+    for segment in segments {
+        let Segment::Name(tokens) = segment else { break };
+        start.extend((!start.is_empty()).then_some('/'));
+        for token in tokens {
+            let Token::Char(c) = token else { return start };
+            start.push(*c);
+        }
+    }
+    start
 }
 
 /// The glob that matches exactly this text.

@@ -42,7 +42,7 @@ pub fn blocks(text: &str) -> impl Iterator<Item = Block<'_>> {
 
 /// Each opening line's offset, its label and the text after it.
 fn openings(text: &str) -> impl Iterator<Item = (usize, &str, &str)> {
-    memchr::memmem::find_iter(text.as_bytes(), BEGIN).filter_map(|start| {
+    memchr::memchr_iter(b'-', text.as_bytes()).filter(|start| text[*start..].starts_with(BEGIN)).filter_map(|start| {
         let (label, rest) = text[start + BEGIN.len()..].split_once(DASHES)?;
         Some((start, label, rest))
     })

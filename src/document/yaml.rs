@@ -16,6 +16,7 @@ use super::{Limit, MAX_DEPTH, MAX_NODES, Problem};
 /// `tolerates_unknown_aliases` is for files whose ERB may write the anchors.
 pub fn parse(text: &str, tolerates_unknown_aliases: bool) -> Result<Tree, Problem> {
     let mut builder = Builder { text, tolerates_unknown_aliases, ..Builder::default() };
+    builder.tree.nodes.reserve((text.len() / 12).min(1024));
     let outcome = quietly(|| builder.read());
     outcome.unwrap_or(Err(Problem::Syntax {
         offset: builder.read_to,
@@ -72,7 +73,7 @@ impl Builder<'_> {
         let ending: &[u8] = if text.ends_with(['\n', '\r']) { b"" } else { b"\n" };
         let mut parser = Parser::new();
         parser.set_encoding(Encoding::Utf8);
-        parser.set_input(BufReader::with_capacity(4096, std::io::Read::chain(text.as_bytes(), ending)));
+        parser.set_input(BufReader::with_capacity(1024, std::io::Read::chain(text.as_bytes(), ending)));
         loop {
             let event = parser.parse().map_err(|error| self.syntax_problem(&error))?;
             let clamp = |index: u64| text.floor_char_boundary(index as usize);

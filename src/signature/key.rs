@@ -1,6 +1,9 @@
 //! The public keys that can approve: Ed25519 for people, RSA for a Chamber tree.
 
+use std::cell::RefCell;
+
 use base64::prelude::{BASE64_STANDARD, BASE64_STANDARD_NO_PAD, Engine};
+use ed25519_dalek::{SignatureError, VerifyingKey};
 use sha2::{Digest, Sha256, Sha512};
 use ssh_key::public::KeyData;
 
@@ -100,10 +103,22 @@ impl PublicKey {
 
     pub fn verifies(&self, message: &[u8], signature: &[u8]) -> bool {
         match &self.math {
-            Math::Ed25519(bytes) => ed25519_dalek::VerifyingKey::from_bytes(bytes)
+            Math::Ed25519(bytes) => unpacked(bytes)
                 .and_then(|key| key.verify_strict(message, &ed25519_dalek::Signature::from_slice(signature)?))
                 .is_ok(),
             Math::Rsa(key) => key.pkcs1v15_verify::<Sha512>(message, signature).is_ok(),
         }
     }
+}
+
+/// Unpacking a key costs an eighth of a verification, and a few keys sign every file.
+fn unpacked(bytes: &[u8; 32]) -> Result<VerifyingKey, SignatureError> {
+    const REMEMBERED: usize = 16;
+    thread_local!(static KNOWN: RefCell<Vec<VerifyingKey>> = const { RefCell::new(Vec::new()) });
+    KNOWN.with_borrow_mut(|known| {
+        if let Some(key) = known.iter().find(|key| key.as_bytes() == bytes) {
+            return Ok(*key);
+        }
+        VerifyingKey::from_bytes(bytes).inspect(|key| known.extend((known.len() < REMEMBERED).then_some(*key)))
+    })
 }

@@ -88,7 +88,7 @@ fn read_link(place: &Path) -> io::Result<Content> {
 }
 
 fn read_file(place: &Path) -> io::Result<Content> {
-    let mut bytes = Vec::with_capacity(4096);
+    let mut bytes = Vec::with_capacity(1024);
     File::open(place)?.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
     Ok(if bytes.len() > MAX_FILE_BYTES { Content::Unreadable(Unreadable::TooLarge) } else { Content::Bytes(bytes) })
 }

@@ -144,7 +144,7 @@ pub fn shown_name(tree: &Tree, key: NodeId) -> &str {
 
 /// The key and the value in a text that starts with the prefix and has no blank after its `:` or `=`.
 pub fn split_glued(text: &str) -> Option<(&str, &str)> {
-    let at = text.strip_prefix(PREFIX).and(text.find([':', '=', ' ', '<']))?;
+    let at = text.strip_prefix(PREFIX).and_then(|_| text.find([':', '=', ' ', '<']))?;
     let value = text[at..].trim_start().strip_prefix([':', '='])?;
     Some((&text[..at], value))
 }

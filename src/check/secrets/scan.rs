@@ -113,7 +113,8 @@ impl<'a> Scan<'a> {
         keys.walk(tree, &mut |place| {
             let (node, target) = (&tree[place.value], tree.resolve(place.value));
             let is_allowed = allowances.cover(tree, place);
-            if place.secrecy == Some(Secrecy::Marked) && !place.is_in_list {
+            let is_decrypted = place.secrecy == Some(Secrecy::Marked) && !place.is_in_list;
+            if is_decrypted {
                 decrypted.insert(target);
             }
             if is_allowed && (place.secrecy.is_some() || node.scalar().is_some()) {
@@ -137,12 +138,10 @@ impl<'a> Scan<'a> {
             if let Some(key) = place.key.filter(|key| is_near_miss(tree.key_name(*key))) {
                 self.report(Leak::at(Rule::MisspelledPrefix, tree[key].span.start, tree, place));
             } else if keys.profile.is_read_by_chamber
+                && !is_decrypted
                 && node.scalar().is_some_and(|scalar| is_ciphertext(scalar.text.trim_end()))
             {
-                let is_decrypted = place.secrecy == Some(Secrecy::Marked) && !place.is_in_list;
-                strays.extend(
-                    (!is_decrypted).then(|| (target, Leak::at(Rule::StrayCiphertext, node.span.start, tree, place))),
-                );
+                strays.push((target, Leak::at(Rule::StrayCiphertext, node.span.start, tree, place)));
             }
             if place.secrecy.is_none() {
                 self.ordinary_value(tree, place);
@@ -159,7 +158,7 @@ impl<'a> Scan<'a> {
             self.judged.push(node.span.clone());
             self.report(Leak::at(Rule::PrivateKey, node.span.start, tree, place).holding(materials));
         }
-        if scalar.style == Style::Plain {
+        if scalar.style == Style::Plain && scalar.text.bytes().any(|byte| matches!(byte, b':' | b'=')) {
             self.glued_entries(node.span.clone(), place);
         }
     }
