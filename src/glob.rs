@@ -353,35 +353,38 @@ fn first_group(glob: &str) -> Result<Vec<usize>, BadGlob> {
 
 #[cfg(test)]
 mod tests {
-    use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
+    use proptest::collection::vec;
 
     use super::Globs;
+    use crate::property::check_property;
 
     const NAME: &str = r"(\*\*|(a|B|\?|\[a-b\]|\[!a\]|\{a,bb\})?\*?(a|b|\.y))";
 
-    proptest! {
-            #![proptest_config(ProptestConfig { cases: 2000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+    #[test]
+    fn a_glob_matches_what_globset_matches() {
+        check_property(2000, (vec(NAME, 1..4), r"[aAb]{1,2}(/[aAb]{1,2}){0,2}(\.y)?"), |(names, path)| {
+            let glob = names.join("/");
+            // In globset a negated class also takes a `/`.
+            let theirs = globset::GlobBuilder::new(&glob.replace("[!a]", "[!a/]"))
+                .literal_separator(true)
+                .case_insensitive(true)
+                .build();
+            assert_eq!(Globs::fixed(&[&glob]).matches(&path), theirs.unwrap().compile_matcher().is_match(&path));
+        });
+    }
 
-            #[test]
-            fn a_glob_matches_what_globset_matches(names in prop::collection::vec(NAME, 1..4), path in "[aAb]{1,2}(/[aAb]{1,2}){0,2}(\\.y)?") {
-                let glob = names.join("/");
-                // In globset a negated class also takes a `/`.
-                let theirs = globset::GlobBuilder::new(&glob.replace("[!a]", "[!a/]")).literal_separator(true).case_insensitive(true).build();
-                prop_assert_eq!(Globs::fixed(&[&glob]).matches(&path), theirs.unwrap().compile_matcher().is_match(&path));
-            }
-
-            #[test]
-            fn a_walk_never_skips_a_folder_that_holds_a_match(
-                list in prop::collection::vec(("!?", prop::collection::vec(NAME, 1..4)), 1..4),
-                folder in "[ab]{1,2}(/[ab])?",
-                rest in "([ab]/)?[ab](\\.y)?",
-            ) {
-                let written: Vec<String> = list.iter().map(|(sign, names)| format!("{sign}{}", names.join("/"))).collect();
+    #[test]
+    fn a_walk_never_skips_a_folder_that_holds_a_match() {
+        check_property(
+            2000,
+            (vec(("!?", vec(NAME, 1..4)), 1..4), "[ab]{1,2}(/[ab])?", r"([ab]/)?[ab](\.y)?"),
+            |(list, folder, rest)| {
+                let written: Vec<String> =
+                    list.iter().map(|(sign, names)| format!("{sign}{}", names.join("/"))).collect();
                 let globs = Globs::fixed(&written.iter().map(String::as_str).collect::<Vec<_>>());
                 let is_match = globs.matches(&format!("{folder}/{rest}"));
-                prop_assert!(!is_match || globs.may_match_below(&folder));
-    prop_assert!(is_match || !globs.matches_all_below(&folder));
-            }
-        }
+                assert!(if is_match { globs.may_match_below(&folder) } else { !globs.matches_all_below(&folder) });
+            },
+        );
+    }
 }

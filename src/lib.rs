@@ -35,6 +35,9 @@ mod path;
 mod pem;
 mod policy;
 mod project;
+#[cfg(test)]
+#[path = "../tests/cli/property.rs"]
+mod property;
 mod report;
 mod review;
 mod secure;

@@ -1,47 +1,13 @@
-//! Parses YAML as libyaml does, within the limits on depth and size.
+//! Puts a parser's events together as a tree, within the limits on depth and size.
 
-use std::cell::Cell;
 use std::collections::HashMap;
-use std::io::BufReader;
 use std::ops::Range;
-use std::panic::{self, AssertUnwindSafe};
-use std::sync::Once;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use libyaml_safer::{Encoding, EventData, MappingStyle, Parser, ScalarStyle, SequenceStyle};
 
-use super::tree::{NodeId, Scalar, Shape, Style, Tree};
-use super::{Limit, MAX_DEPTH, MAX_NODES, Problem};
-
-/// `tolerates_unknown_aliases` is for files whose ERB may write the anchors.
-pub fn parse(text: &str, tolerates_unknown_aliases: bool) -> Result<Tree, Problem> {
-    let mut builder = Builder { text, tolerates_unknown_aliases, ..Builder::default() };
-    builder.tree.nodes.reserve((text.len() / 12).min(1024));
-    let outcome = quietly(|| builder.read());
-    outcome.unwrap_or(Err(Problem::Syntax {
-        offset: builder.read_to,
-        cause: "found a construct that the parser cannot read",
-    }))?;
-    Ok(builder.tree)
-}
-
-/// The parser panics on a few inputs, such as `[!x, b]`. Those panics alone are kept off stderr.
-fn quietly<T>(job: impl FnOnce() -> T) -> Option<T> {
-    thread_local!(static IS_QUIET: Cell<bool> = const { Cell::new(false) });
-    static WRAP_HOOK: Once = Once::new();
-    WRAP_HOOK.call_once(|| {
-        let usual = panic::take_hook();
-        panic::set_hook(Box::new(move |info| {
-            if !IS_QUIET.get() {
-                usual(info);
-            }
-        }));
-    });
-    IS_QUIET.set(true);
-    let outcome = panic::catch_unwind(AssertUnwindSafe(job));
-    IS_QUIET.set(false);
-    outcome.ok()
-}
+use crate::document::decode::end_of_line;
+use crate::document::tree::{NodeId, Scalar, Shape, Style, Tree};
+use crate::document::{Limit, MAX_DEPTH, MAX_NODES, Problem};
 
 /// How large a node is once its aliases are expanded.
 #[derive(Clone, Copy)]
@@ -53,8 +19,8 @@ struct Extent {
 const SCALAR: Extent = Extent { nodes: 1, depth: 0 };
 
 #[derive(Default)]
-struct Builder<'a> {
-    text: &'a str,
+pub struct Builder<'a> {
+    pub text: &'a str,
     tolerates_unknown_aliases: bool,
     tree: Tree,
     open: Vec<(NodeId, Extent)>,
@@ -63,65 +29,23 @@ struct Builder<'a> {
     extents: HashMap<NodeId, Extent>,
     expanded_nodes: usize,
     /// The end of the last scalar: comments are looked for from here.
-    read_to: usize,
+    pub read_to: usize,
 }
 
-impl Builder<'_> {
-    fn read(&mut self) -> Result<(), Problem> {
-        let text = self.text;
-        // Without a final line end the parser panics in a block scalar.
-        let ending: &[u8] = if text.ends_with(['\n', '\r']) { b"" } else { b"\n" };
-        let mut parser = Parser::new();
-        parser.set_encoding(Encoding::Utf8);
-        parser.set_input(BufReader::with_capacity(1024, std::io::Read::chain(text.as_bytes(), ending)));
-        loop {
-            let event = parser.parse().map_err(|error| self.syntax_problem(&error))?;
-            let clamp = |index: u64| text.floor_char_boundary(index as usize);
-            let span = clamp(event.start_mark.index)..clamp(event.end_mark.index);
-            match event.data {
-                EventData::StreamEnd => {
-                    self.find_comments(text.len());
-                    return Ok(());
-                }
-                EventData::DocumentStart { .. } => self.anchors.clear(),
-                EventData::Alias { anchor } => self.alias(&anchor, span)?,
-                EventData::Scalar { anchor, tag, mut value, style, .. } => {
-                    if event.end_mark.index as usize > text.len() && value.ends_with('\n') && !self.last_line_is_blank()
-                    {
-                        value.pop();
-                    }
-                    self.scalar(value, style, span, anchor, tag)?;
-                }
-                EventData::SequenceStart { anchor, tag, style, .. } => {
-                    self.start(Shape::List(Vec::new()), style == SequenceStyle::Flow, span, anchor, tag)?;
-                }
-                EventData::MappingStart { anchor, tag, style, .. } => {
-                    self.start(Shape::Mapping(Vec::new()), style == MappingStyle::Flow, span, anchor, tag)?;
-                }
-                EventData::SequenceEnd | EventData::MappingEnd => self.end(span)?,
-                EventData::StreamStart { .. } | EventData::DocumentEnd { .. } => {}
-            }
-        }
+impl<'a> Builder<'a> {
+    pub fn new(text: &'a str, tolerates_unknown_aliases: bool) -> Self {
+        let mut builder = Self { text, tolerates_unknown_aliases, ..Self::default() };
+        builder.tree.nodes.reserve((text.len() / 12).min(1024));
+        builder
     }
 
-    fn last_line_is_blank(&self) -> bool {
-        self.text.trim_end_matches(' ').ends_with(['\n', '\r'])
+    pub fn into_tree(mut self) -> Tree {
+        self.find_comments(self.text.len());
+        self.tree
     }
 
-    /// The parser's own words are constants, so they cannot hold a value.
-    fn syntax_problem(&self, error: &libyaml_safer::Error) -> Problem {
-        if error.kind() == libyaml_safer::ErrorKind::Reader {
-            let is_refused =
-                |c: char| (c.is_control() && !"\t\n\r\u{85}".contains(c)) || "\u{fffe}\u{ffff}".contains(c);
-            let offset = self.text.find(is_refused).unwrap_or(0);
-            return Problem::Syntax { offset, cause: "found a control character, or bytes of another encoding" };
-        }
-        let found_at = error.problem_mark().map(|mark| mark.index as usize);
-        // These are noticed far from their cause.
-        let is_late = error.problem() == "could not find expected ':'" || found_at >= Some(self.text.len());
-        let began_at = error.context_mark().map(|mark| mark.index as usize).filter(|_| is_late);
-        let last = self.text.trim_end().len();
-        Problem::Syntax { offset: began_at.or(found_at).unwrap_or(0).min(last), cause: error.problem() }
+    pub fn start_document(&mut self) {
+        self.anchors.clear();
     }
 
     fn add(&mut self, shape: Shape, span: Range<usize>, anchor: Option<String>, tag: Option<String>) -> NodeId {
@@ -154,7 +78,7 @@ impl Builder<'_> {
         if self.open.len() + extent.depth > MAX_DEPTH { Err(Problem::Limit(Limit::Depth)) } else { Ok(()) }
     }
 
-    fn alias(&mut self, name: &str, span: Range<usize>) -> Result<(), Problem> {
+    pub fn alias(&mut self, name: &str, span: Range<usize>) -> Result<(), Problem> {
         let target = self.anchors.get(name).copied();
         let extent = match target {
             Some(target) => *self.extents.get(&target).ok_or(Problem::Limit(Limit::AliasLoop))?,
@@ -167,27 +91,22 @@ impl Builder<'_> {
         self.finish(id, extent, extent.nodes)
     }
 
-    fn scalar(
+    pub fn scalar(
         &mut self,
         mut text: String,
-        style: ScalarStyle,
+        style: Style,
         mut span: Range<usize>,
         anchor: Option<String>,
         tag: Option<String>,
     ) -> Result<(), Problem> {
         let mut content =
             if anchor.is_some() || tag.is_some() { skip_properties(self.text, &span) } else { span.start };
-        let style = match style {
-            ScalarStyle::Literal | ScalarStyle::Folded => {
-                // Its first line may hold a comment, and the blank lines after it are not its own.
-                content = end_of_comment(self.text, content).min(span.end);
-                let last = span.start + self.text[span.clone()].trim_end_matches([' ', '\n', '\r']).len();
-                span.end = super::decode::end_of_line(self.text, last).clamp(content, span.end);
-                Style::Block
-            }
-            ScalarStyle::SingleQuoted | ScalarStyle::DoubleQuoted => Style::Quoted,
-            _ => Style::Plain,
-        };
+        if style == Style::Block {
+            // Its first line may hold a comment, and the blank lines after it are not its own.
+            content = end_of_comment(self.text, content).min(span.end);
+            let last = span.start + self.text[span.clone()].trim_end_matches([' ', '\n', '\r']).len();
+            span.end = end_of_line(self.text, last).clamp(content, span.end);
+        }
         self.find_comments(content);
         self.read_to = self.read_to.max(span.end);
         // Ruby decodes such a key before Chamber looks at its prefix.
@@ -202,7 +121,7 @@ impl Builder<'_> {
         self.finish(id, SCALAR, 1)
     }
 
-    fn start(
+    pub fn start(
         &mut self,
         shape: Shape,
         is_flow: bool,
@@ -219,7 +138,7 @@ impl Builder<'_> {
         Ok(())
     }
 
-    fn end(&mut self, closing: Range<usize>) -> Result<(), Problem> {
+    pub fn end(&mut self, closing: Range<usize>) -> Result<(), Problem> {
         let Some((id, extent)) = self.open.pop() else { return Ok(()) };
         // Only a bracket closes a collection; otherwise the parser points at whatever comes next.
         let last_child_end = self.tree[id].children().last().map(|last| self.tree[*last].span.end);
