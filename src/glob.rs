@@ -3,7 +3,7 @@
 //! They are interpreted, not compiled to a regular expression: compiling costs more than a whole
 //! run of the hook, and a walk must ask whether a folder can hold a match at all.
 
-use crate::text::strip_prefix_any_case;
+use crate::text::{ends_with_any_case, strip_prefix_any_case};
 
 const MAX_ALTERNATIVES: usize = 256;
 const MAX_LENGTH: usize = 4096;
@@ -41,8 +41,9 @@ enum Segment {
 struct Pattern {
     negated: bool,
     segments: Vec<Segment>,
-    /// The plain text that every match starts with, by which most paths are ruled out at once.
+    /// The plain text that every match starts and ends with, by which most paths are ruled out at once.
     start: String,
+    end: String,
 }
 
 /// A list in which the last match wins, and `!` takes matches out.
@@ -101,7 +102,12 @@ impl Globs {
         for alternative in expand_braces(body)? {
             self.size += alternative.len() + 1;
             let segments = parse(&alternative)?;
-            self.patterns.push(Pattern { negated: body.len() < glob.len(), start: plain_start(&segments), segments });
+            self.patterns.push(Pattern {
+                negated: body.len() < glob.len(),
+                start: plain_start(&segments),
+                end: plain_end(&segments),
+                segments,
+            });
         }
         self.written.push(glob.to_owned());
         Ok(())
@@ -126,8 +132,12 @@ impl Globs {
     }
 
     pub fn matches(&self, path: &str) -> bool {
-        let may_start = |pattern: &Pattern| strip_prefix_any_case(path, &pattern.start).is_some() || !path.is_ascii();
-        let is_match = |pattern: &&Pattern| may_start(pattern) && pattern.states(path) >> pattern.segments.len() != 0;
+        let is_ascii = path.is_ascii();
+        let may_match = |pattern: &Pattern| {
+            !is_ascii
+                || (strip_prefix_any_case(path, &pattern.start).is_some() && ends_with_any_case(path, &pattern.end))
+        };
+        let is_match = |pattern: &&Pattern| may_match(pattern) && pattern.states(path) >> pattern.segments.len() != 0;
         self.patterns.iter().rfind(is_match).is_some_and(|pattern| !pattern.negated)
     }
 
@@ -210,6 +220,13 @@ fn plain_start(segments: &[Segment]) -> String {
         }
     }
     start
+}
+
+fn plain_end(segments: &[Segment]) -> String {
+    let Some(Segment::Name(tokens)) = segments.last() else { return String::new() };
+    let reversed: Vec<char> =
+        tokens.iter().rev().map_while(|token| if let Token::Char(c) = token { Some(*c) } else { None }).collect();
+    reversed.into_iter().rev().collect()
 }
 
 /// The glob that matches exactly this text.

@@ -76,7 +76,8 @@ pub fn run(arguments: &Arguments, flags: &Flags) -> Result<Exit> {
         }
     }
     if !drafts.is_empty() {
-        write::write(&desk, &workspace, &drafts, &chamber_name(flags, &root))?;
+        drafts.iter().flat_map(|draft| &draft.additions).try_for_each(|addition| addition.signer.unlock())?;
+        terminal::with_progress(|| write::write(&desk, &workspace, &drafts, &chamber_name(flags, &root)))?;
     }
     warn_of_blind_spots(&desk, &workspace)?;
     tell(&desk, &drafts, &left).map(|()| Exit::Clean)

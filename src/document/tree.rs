@@ -139,12 +139,12 @@ impl Tree {
     pub fn pairs(&self, mapping: NodeId) -> Vec<Pair> {
         let mut pairs = Vec::with_capacity(self[mapping].children().len() / 2);
         self.collect_pairs(mapping, false, &mut pairs);
-        let text = |pair: &Pair| self.text(pair.key);
-        let mut order: Vec<usize> = (0..pairs.len()).collect();
-        order.sort_by_key(|at| text(&pairs[*at]));
-        for twins in order.windows(2) {
-            let (earlier, later) = (text(&pairs[twins[0]]), text(&pairs[twins[1]]));
-            pairs[twins[0]].is_overridden = earlier.is_some() && earlier == later;
+        let mut order: Vec<(&str, usize)> =
+            pairs.iter().enumerate().filter_map(|(at, pair)| Some((self.text(pair.key)?, at))).collect();
+        // Most keys differ in length, which is quicker to compare.
+        order.sort_unstable_by_key(|(text, at)| (text.len(), *text, *at));
+        for twins in order.windows(2).filter(|twins| twins[0].0 == twins[1].0) {
+            pairs[twins[0].1].is_overridden = true;
         }
         pairs
     }

@@ -7,8 +7,7 @@ use std::rc::Rc;
 use sha2::{Digest, Sha256};
 
 use super::tags;
-use crate::check::secrets::keys::{PREFIX, SecretKeys, extend_path, is_near_miss, shown_name};
-use crate::cipher::chamber::is_ciphertext;
+use crate::check::secrets::keys::{SecretKeys, extend_path, is_near_miss, shown_name};
 use crate::document::Document;
 use crate::document::dump::{self, Medium};
 use crate::document::erb::TagKind;
@@ -291,13 +290,4 @@ impl<'a> Flattener<'a> {
         entries.reverse();
         entries
     }
-}
-
-/// Whether a value gives itself away as a secret, under whatever key.
-pub fn looks_secret(shown: &str) -> bool {
-    let text = shown.trim_matches('"').trim_end_matches("\\n");
-    is_ciphertext(text)
-        || (text.starts_with("ENC[") && !text.contains("<%"))
-        || ["PRIVATE KEY-----", "-----BEGIN PKCS7", "$ANSIBLE_VAULT"].iter().any(|mark| text.contains(mark))
-        || text.starts_with(PREFIX)
 }

@@ -2,9 +2,10 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::entries::{Entry, Flattener, SecretTexts, looks_secret};
+use super::entries::{Entry, Flattener, SecretTexts};
 use super::{Change, Kind};
 use crate::check::secrets;
+use crate::check::secrets::accepted::looks_secret;
 use crate::check::secrets::keys::{PREFIX, SecretKeys, is_allow_comment};
 use crate::document::decode::{Cursor, lines};
 use crate::document::{Document, Format};

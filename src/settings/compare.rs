@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 
 use super::{Source, leaves, ruby_text, shell};
-use crate::cipher::chamber::is_ciphertext;
+use crate::check::secrets::accepted::looks_secret;
 use crate::document::value::{Atom, ENCRYPTED, Mapping, Note, Value};
 use crate::error::Result;
 use crate::text::printable;
@@ -17,7 +17,7 @@ pub fn differences(source: &Source<'_>, first: &[String], second: &[String], key
     }
     let secrets = secret_texts(&sides);
     let is_secret = |value: &&Value| {
-        value.any_atom(&mut |atom| atom.is_secret || secrets.contains(&*atom.text) || is_key_material(&atom.text))
+        value.any_atom(&mut |atom| atom.is_secret || secrets.contains(&*atom.text) || looks_secret(&atom.text))
     };
     let is_closed = |value: &&Value| value.any_atom(&mut |atom| atom.note == Some(Note::Encrypted));
     let mut lines = Vec::new();
@@ -43,10 +43,6 @@ pub fn differences(source: &Source<'_>, first: &[String], second: &[String], key
         lines.splice(0..0, [format!("--- {}", first.join(" ")), format!("+++ {}", second.join(" "))]);
     }
     Ok(lines.iter().map(|line| format!("{}\n", printable(line))).collect())
-}
-
-fn is_key_material(text: &str) -> bool {
-    text.contains("PRIVATE KEY") || is_ciphertext(text.trim_end())
 }
 
 /// A copy may have put a secret under an ordinary key.

@@ -12,18 +12,20 @@ use crate::project::workspace::Workspace;
 use crate::signature::SignatureFile;
 use crate::signature::chamber::ChamberBlock;
 use crate::signature::statement::{Claim, Statement};
+use crate::work;
 
-/// Signs everything before it writes anything, so that a refused passphrase changes nothing.
+/// Signs everything before it writes anything, so that an agent that refuses changes nothing.
 pub fn write(desk: &Desk<'_>, workspace: &Workspace, drafts: &[Draft<'_>], chamber_name: &str) -> Result<()> {
     let mut groups: BTreeMap<PathBuf, Vec<&Draft<'_>>> = BTreeMap::new();
     for draft in drafts {
         groups.entry(place(desk, workspace, &draft.item.now.signatures.path)?).or_default().push(draft);
     }
-    let texts = groups.values().map(|drafts| text_of(desk, drafts, chamber_name)).collect::<Result<Vec<_>>>()?;
-    groups.keys().zip(texts).try_for_each(|(place, text)| match text.is_empty() {
+    let texts = groups.into_iter().map(|(place, drafts)| Ok((place, text_of(desk, &drafts, chamber_name)?)));
+    let store = |(place, text): &(PathBuf, String)| match text.is_empty() {
         true => std::fs::remove_file(place).map_err(|cause| Error::io("remove", place, cause)),
         false => atomic::replace(place, text.as_bytes(), Access::Shared),
-    })
+    };
+    work::map(&texts.collect::<Result<Vec<_>>>()?, store).map(drop)
 }
 
 /// A branch could link a `.sig` to a source file, which signing would then empty.

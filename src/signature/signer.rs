@@ -72,34 +72,38 @@ impl Signer {
         agent::keys().into_iter().map(signer).collect()
     }
 
+    /// Asks for the passphrase, if there is one and it has not been given yet.
+    pub fn unlock(&self) -> Result<()> {
+        if let Secret::Locked { key, ask, unlocked } = &self.secret
+            && unlocked.get().is_none()
+        {
+            let opened = key.decrypt(ask(&self.origin)?.as_bytes()).ok().as_ref().and_then(Secret::of);
+            let help = "try again, or add the key to the ssh-agent with `ssh-add`";
+            let _ = unlocked.set(Box::new(opened.ok_or_else(|| self.failed("the passphrase is wrong", help))?));
+        }
+        Ok(())
+    }
+
     /// Ed25519, or RSA PKCS#1 v1.5 with SHA-512.
     pub fn sign(&self, data: &[u8]) -> Result<Vec<u8>> {
         self.sign_with(&self.secret, data)
     }
 
     fn sign_with(&self, secret: &Secret, data: &[u8]) -> Result<Vec<u8>> {
-        let failed = |cause: String, help: &str| Error::new(format!("cannot sign with {}: {cause}", self.origin), help);
         match secret {
             Secret::Ed25519(key) => Ok(key.sign(data).to_bytes().to_vec()),
-            Secret::Rsa(key) => {
-                key.pkcs1v15_sign::<Sha512>(data).map_err(|cause| failed(cause.to_string(), USABLE_KEYS))
-            }
+            Secret::Rsa(key) => key.pkcs1v15_sign::<Sha512>(data).map_err(|cause| self.failed(cause, USABLE_KEYS)),
             Secret::Agent => agent::sign(&self.public, data)
-                .map_err(|cause| failed(cause.to_string(), "unlock the agent, or name the key's file with --key")),
-            Secret::Locked { key, ask, unlocked } => {
-                if let Some(secret) = unlocked.get() {
-                    return self.sign_with(secret, data);
-                }
-                let opened = key.decrypt(ask(&self.origin)?.as_bytes()).ok().as_ref().and_then(Secret::of);
-                let opened = opened.ok_or_else(|| {
-                    failed(
-                        "the passphrase is wrong".to_owned(),
-                        "try again, or add the key to the ssh-agent with `ssh-add`",
-                    )
-                })?;
-                self.sign_with(unlocked.get_or_init(|| Box::new(opened)), data)
-            }
+                .map_err(|cause| self.failed(cause, "unlock the agent, or name the key's file with --key")),
+            Secret::Locked { unlocked, .. } => match unlocked.get() {
+                Some(secret) => self.sign_with(secret, data),
+                None => self.unlock().and_then(|()| self.sign(data)),
+            },
         }
+    }
+
+    fn failed(&self, cause: impl std::fmt::Display, help: &str) -> Error {
+        Error::new(format!("cannot sign with {}: {cause}", self.origin), help)
     }
 }
 

@@ -1,5 +1,6 @@
 //! The binary, driven as a user drives it. One crate, so that it is linked once.
-#![cfg(unix)]
+//! It needs Linux for `script`, `setsid`, `ulimit -v` and `/dev/full`.
+#![cfg(target_os = "linux")]
 
 mod approvals;
 mod chamber_signatures;

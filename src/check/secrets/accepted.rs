@@ -173,3 +173,12 @@ fn is_sops_or_eyaml(inside: &str) -> bool {
         _ => false,
     }
 }
+
+/// Whether a value gives itself away as a secret, under whatever key. It may still have its quotes.
+pub fn looks_secret(text: &str) -> bool {
+    let text = text.trim_matches('"').trim_end_matches("\\n").trim_end();
+    is_ciphertext(text)
+        || (text.starts_with("ENC[") && !text.contains("<%"))
+        || ["PRIVATE KEY", "-----BEGIN PKCS7", "$ANSIBLE_VAULT"].iter().any(|mark| text.contains(mark))
+        || split_glued(text).is_some()
+}

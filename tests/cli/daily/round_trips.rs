@@ -2,7 +2,6 @@
 
 use proptest::prelude::*;
 use proptest::strategy::ValueTree;
-use proptest::test_runner::{Config, RngSeed, TestRunner};
 use serde_json::{Value, json};
 
 use super::{keyed, masked};
@@ -80,10 +79,8 @@ fn value() -> impl Strategy<Value = Value> {
     prop_oneof![2 => leaf, 1 => nested]
 }
 
-/// `CHAMBERLAIN_TEST_SEED` gives other values.
 fn values(count: usize) -> Vec<Value> {
-    let seed = std::env::var("CHAMBERLAIN_TEST_SEED").map_or(4, |seed| seed.parse().unwrap());
-    let mut runner = TestRunner::new(Config { rng_seed: RngSeed::Fixed(seed), ..Config::default() });
+    let mut runner = crate::property::runner(1);
     let strategy = value();
     (0..count).map(|_| strategy.new_tree(&mut runner).unwrap().current()).collect()
 }

@@ -10,6 +10,18 @@ fn forge(shop: &Folder, person: &Person, path: &str, revision: u64) {
     shop.write(&signature_path, shop.statement(&person.key, PROJECT, path, revision, content.as_deref()));
 }
 
+fn shallow_clone(shop: &Folder) -> Folder {
+    shop.git(&[
+        "clone",
+        "-q",
+        "--depth=1",
+        "--no-single-branch",
+        &format!("file://{}", shop.path.display()),
+        "../shallow",
+    ]);
+    shop.at("../shallow")
+}
+
 #[test]
 fn an_unsigned_edit_is_refused_with_the_exact_command() {
     let (shop, _) = branch_of(&["ada"], "");
@@ -173,16 +185,7 @@ fn missing_history_a_conflict_and_a_broken_base_are_exit_2() {
     let (shop, _) = branch_of(&["ada"], "");
     shop.write("settings.yml", "host: two\n").commit("Two");
     shop.run(&["verify", "--base", "origin/main"]).exits(2).says("git fetch origin main:refs/remotes/origin/main");
-    shop.git(&[
-        "clone",
-        "-q",
-        "--depth",
-        "1",
-        "--no-single-branch",
-        &format!("file://{}", shop.path.display()),
-        "../shallow",
-    ]);
-    shop.at("../shallow").run(&["verify", "--base", "origin/main"]).exits(2).says("git fetch --unshallow");
+    shallow_clone(&shop).run(&["verify", "--base", "origin/main"]).exits(2).says("git fetch --unshallow");
     shop.on_main(|| _ = shop.append(".chamberlain.yml", "surprise: 1\n"));
     shop.run(&["verify", "--base", "main"]).exits(2).says("main: .chamberlain.yml:5").says("administrator");
     shop.on_main(|| _ = shop.write("settings.yml", "host: three\n"));
@@ -259,16 +262,7 @@ fn sign_does_not_guess_in_a_shallow_clone_or_join_a_revision_that_leaps() {
     assert!(shop.read("settings.sig").contains("Revision: 2\n"));
     shop.commit("Edit");
     shop.on_main(|| _ = shop.write("settings-test.yml", "a: 1\n").sign(&people[0]));
-    shop.git(&[
-        "clone",
-        "-q",
-        "--depth",
-        "1",
-        "--no-single-branch",
-        &format!("file://{}", shop.path.display()),
-        "../shallow",
-    ]);
-    shop.at("../shallow")
+    shallow_clone(&shop)
         .run(&["sign", "--base", "origin/main", "--key", &people[0].key])
         .exits(2)
         .says("git fetch --unshallow");
