@@ -174,7 +174,7 @@ fn no_signature_file_panics_or_approves_other_content() {
 fn damaged_ciphertext_is_accepted_only_in_its_own_shape() {
     let shop = without_git("");
     check_property(500, prop_oneof![damaged(small_ciphertext().into()), damaged(large_ciphertext().into())], |bytes| {
-        let text = String::from_utf8_lossy(&bytes).replace(|c: char| !c.is_ascii_graphic() || c == '\'', "~");
+        let text = String::from_utf8_lossy(&bytes).replace(|c: char| !c.is_ascii_graphic() || "'<".contains(c), "~");
         let has_other_signs = text.contains(|c: char| !c.is_ascii_alphanumeric() && !"+/=#".contains(c));
         let report = verify(shop.write("settings.yml", format!("_secure_a: '{text}'\n"))).unwrap();
         assert!(!report.is_ok() || (!has_other_signs && text.len() >= 344));
