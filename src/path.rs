@@ -1,5 +1,6 @@
 //! Paths relative to the root, and the names that mark Chamber's keys and trust files.
 
+use std::borrow::Borrow;
 use std::fmt;
 use std::ops::Deref;
 
@@ -34,7 +35,7 @@ impl RelPath {
     /// `rest` must be in the same form as a `RelPath`.
     pub fn join(&self, rest: &str) -> Self {
         let joint = if self.is_empty() || rest.is_empty() { "" } else { "/" };
-        Self([&self.0, joint, rest].concat())
+        Self([self.0.as_str(), joint, rest].concat())
     }
 
     pub fn name(&self) -> &str {
@@ -107,6 +108,12 @@ impl Deref for RelPath {
 
     fn deref(&self) -> &str {
         &self.0
+    }
+}
+
+impl Borrow<str> for RelPath {
+    fn borrow(&self) -> &str {
+        self
     }
 }
 

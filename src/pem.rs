@@ -56,7 +56,11 @@ pub fn private_keys(text: &str) -> impl Iterator<Item = (usize, String)> {
             let body = rest.split(DASHES).next()?.replace("\\n", "\n");
             let runs = body.split(|c: char| !c.is_ascii_alphanumeric() && !"+/".contains(c));
             let is_random = |run: &&str| run.contains(char::is_uppercase) && run.contains(char::is_lowercase);
-            let material: String = runs.filter(|run| run.len() >= 16).filter(is_random).collect();
+            // DER and OpenSSH's format always start alike, so even a key that is cut short is known.
+            let starts_key = |run: &&str| {
+                run.len() >= 8 && ["MII", "MC4C", "MHcC", "b3BlbnNz"].iter().any(|start| run.starts_with(start))
+            };
+            let material: String = runs.filter(|run| (run.len() >= 16 && is_random(run)) || starts_key(run)).collect();
             (!material.is_empty()).then_some((start, material))
         },
     )

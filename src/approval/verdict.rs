@@ -122,6 +122,13 @@ fn history(project: &Project<'_>, quorum: &Quorum<'_>, state: &State) -> String 
         owner.map(|person| person.name.clone())
     };
     let is_about_this = |statement: &&Statement| Some(statement.claim.digest) == state.digest;
+    let is_overtaken = |statement: &&Statement| statement.claim.revision < state.revision() && is_about_this(statement);
+    if let Some(name) = file.about(&state.path).filter(is_overtaken).find_map(name) {
+        return format!(
+            "{name} signed it, but a statement at revision {} that does not count has come since",
+            state.revision()
+        );
+    }
     if let Some(statement) = file.latest(&state.path).find(is_about_this) {
         return match name(statement) {
             Some(name) if statement.claim.project != quorum.project => format!("{name} signed it for another project"),
@@ -134,9 +141,6 @@ fn history(project: &Project<'_>, quorum: &Quorum<'_>, state: &State) -> String 
     }
     let known = file.about(&state.path).filter_map(|statement| Some((statement, name(statement)?)));
     match (known.max_by_key(|(statement, _)| statement.claim.revision), file.chamber_blocks.first()) {
-        (Some((statement, name)), _) if is_about_this(&statement) => {
-            format!("{name} signed it, but a statement at revision {} has come since", state.revision())
-        }
         (Some((statement, name)), None) if statement.claim.digest == Digest::Removed => {
             format!("it has come back since {name} signed its removal on {}", day(&statement.signed_at))
         }

@@ -42,7 +42,7 @@ pub enum Unopened {
 pub fn key_name(namespace: &str) -> Option<String> {
     let name = namespace.replace(['.', '-'], "");
     let is_word = !name.is_empty() && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-    (is_word && !name.eq_ignore_ascii_case(SIGNATURE)).then_some(name)
+    (is_word && ![SIGNATURE, "pub"].iter().any(|taken| name.eq_ignore_ascii_case(taken))).then_some(name)
 }
 
 /// The namespace in a key file's name, and whether the key is private.

@@ -102,7 +102,7 @@ fn remove(workspace: &Workspace, file: &PolicyFile, name: &str) -> Result<()> {
     paths.iter().try_for_each(|path| terminal::print_line(&format!("  {path}")))?;
     if remaining == 0 {
         terminal::warn(
-            "the policy has no approvers left, so it asks for no approvals",
+            "the policy has no approvers left; only a base that has some still needs this change signed",
             "add one with `chamberlain approver add NAME KEY`",
         );
     }

@@ -18,7 +18,7 @@ pub fn run(encryption: bool, signature: bool, flags: &Flags) -> Result<Exit> {
     if encryption {
         stems.push(".chamber".to_owned());
         for namespace in &flags.namespaces {
-            let help = "use letters, digits, `_`, `-` and `.`, and any name but `signature`";
+            let help = "use letters, digits, `_`, `-` and `.`, and any name but `signature` and `pub`";
             let unusable = || Error::new(format!("the namespace `{namespace}` cannot have a key"), help);
             stems.push(format!(".chamber.{}", key_name(namespace).ok_or_else(unusable)?));
         }

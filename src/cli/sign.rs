@@ -127,8 +127,8 @@ fn warn_of_blind_spots(desk: &Desk<'_>, workspace: &Workspace) -> Result<()> {
         terminal::warn(&format!("{key} is not tracked, so the settings beside it are not guarded yet"), &help);
     }
     if let [first, rest @ ..] = &desk.out_of_sight()?[..] {
-        let message =
-            format!("git's version of {first} and {} more is not in the working tree, and was not judged", rest.len());
+        let more = if rest.is_empty() { String::new() } else { format!(" (and of {} more)", rest.len()) };
+        let message = format!("git's version of {first}{more} is not in the working tree, and was not judged");
         terminal::warn(
             &message,
             "if the pull request's check fails, widen the sparse checkout or clear `--skip-worktree`, and sign again",

@@ -70,6 +70,18 @@ impl Branches {
         branches
     }
 
+    /// Leaves out each block that has one branch only, and takes the first branch of the others.
+    pub fn omission(&self) -> Option<Vec<bool>> {
+        let mut has_others = vec![false; self.all.len()];
+        self.all.iter().enumerate().for_each(|(id, branch)| has_others[branch.condition] |= id != branch.condition);
+        let mut taken = vec![true; self.all.len()];
+        for (id, branch) in self.all.iter().enumerate().skip(1) {
+            taken[id] = taken[branch.parent] && has_others[id];
+        }
+        let has_lone_branch = self.all.iter().skip(1).any(|branch| !has_others[branch.condition]);
+        (has_lone_branch && !self.before_tag.is_empty()).then_some(taken)
+    }
+
     /// Ways to take one branch of each condition that together take them all: for each, whether
     /// each branch is taken. Empty when there is no choice to make, or too many.
     pub fn selections(&self) -> Vec<Vec<bool>> {

@@ -27,8 +27,8 @@ pub const MAX_DEPTH: usize = 128;
 pub const MAX_NODES: usize = 1_000_000;
 /// A few aliases of a long text cost as much to judge as many nodes do.
 const MAX_EXPANDED_BYTES: usize = 256 << 20;
-/// Each selection of branches is a parse of its own, so large files get none.
-const MAX_BYTES_FOR_SELECTIONS: usize = 256 << 10;
+/// Each selection of branches is a parse of its own; together they may read this much.
+const MAX_BYTES_FOR_SELECTIONS: usize = 2 << 20;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Format {
@@ -72,6 +72,8 @@ pub enum Limit {
     Text,
     #[error("it is joined to more than 1 MiB of other templates, or in more than 64 ways")]
     Joins,
+    #[error("it has more than 100,000 findings, and the rest are not listed")]
+    Findings,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
@@ -90,6 +92,8 @@ pub struct Document {
     pub whole: Option<Tree>,
     /// Parses that take one branch of each condition, and between them every branch. All or none.
     pub selections: Vec<Tree>,
+    /// The parse in which no condition without an `else` holds, if there is such a one and that parses.
+    pub omitting: Option<Tree>,
     /// Why there is no parse at all.
     pub problem: Option<Problem>,
 }
@@ -98,14 +102,22 @@ impl Document {
     pub fn parse(text: String, format: &Format) -> Self {
         let mut document = Self::unparsed(text, None);
         document.problem = document.read(format).err();
-        if document.trees().any(|tree| tree.expanded_bytes() > MAX_EXPANDED_BYTES) {
+        if document.trees().chain(&document.omitting).any(|tree| tree.expanded_bytes() > MAX_EXPANDED_BYTES) {
             return Self::unparsed(document.text, Some(Problem::Limit(Limit::Text)));
         }
         document
     }
 
     pub fn unparsed(text: String, problem: Option<Problem>) -> Self {
-        Self { text, tags: Vec::new(), branches: Branches::default(), whole: None, selections: Vec::new(), problem }
+        Self {
+            text,
+            tags: Vec::new(),
+            branches: Branches::default(),
+            whole: None,
+            selections: Vec::new(),
+            omitting: None,
+            problem,
+        }
     }
 
     pub fn from_bytes(bytes: &[u8], format: &Format) -> Self {
@@ -129,10 +141,12 @@ impl Document {
         }
         self.branches = Branches::of(&self.text, &self.tags);
         let whole = self.parse_masked(format, |_| true);
-        if self.text.len() <= MAX_BYTES_FOR_SELECTIONS && !matches!(whole, Err(Problem::Limit(_))) {
-            let selections = self.branches.selections();
-            let trees =
-                selections.iter().map(|taken| self.parse_masked(format, |tag| taken[self.branches.before_tag[tag]]));
+        let parse = |taken: &Vec<bool>| self.parse_masked(format, |tag| taken[self.branches.before_tag[tag]]);
+        let is_within_limits = !matches!(whole, Err(Problem::Limit(_)));
+        let omitting = self.branches.omission().filter(|_| is_within_limits).and_then(|taken| parse(&taken).ok());
+        let selections = self.branches.selections();
+        if is_within_limits && self.text.len() * selections.len() <= MAX_BYTES_FOR_SELECTIONS {
+            let trees = selections.iter().map(parse);
             self.selections = match trees.collect() {
                 Err(limit @ Problem::Limit(_)) => return Err(limit),
                 trees => trees.unwrap_or_default(),
@@ -143,6 +157,7 @@ impl Document {
             Err(problem) if self.selections.is_empty() => return Err(problem),
             Err(_) => {}
         }
+        self.omitting = omitting;
         Ok(())
     }
 

@@ -43,7 +43,9 @@ impl Layout for Chamber {
     }
 
     fn describe(&self, path: &RelPath, profile: &mut Profile) {
-        profile.read_as(Format::by_name(path), FIX_WITH_ERB);
+        // The gem reads whatever `--files` names as YAML.
+        let format = Some(Format::by_name(path)).filter(|format| *format != Format::Other);
+        profile.read_as(format.unwrap_or(Format::Yaml), FIX_WITH_ERB);
         profile.is_read_by_chamber = true;
         let mut names = suffixes(path);
         profile.namespaces.extend_from_slice(&names);

@@ -6,7 +6,7 @@ mod consul_application_settings;
 mod consult;
 mod files;
 mod muchkeys;
-mod rails_config;
+pub mod rails_config;
 
 use std::collections::BTreeSet;
 

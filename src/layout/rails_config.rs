@@ -13,11 +13,19 @@ pub const CONVENTION: Convention =
 struct RailsConfig {
     globs: Globs,
     has_chamber_key: bool,
+    /// The names in `config/environments/`.
+    environments: Vec<String>,
 }
 
 fn open(spec: &TreeSpec, snapshot: &Snapshot<'_>) -> Result<Box<dyn Layout>> {
     let globs = globs_below(&spec.root, &["config/settings{.local,}.yml", "config/{settings,environments}/*.yml"])?;
-    Ok(Box::new(RailsConfig { globs, has_chamber_key: chamber::has_key(snapshot, &spec.root)? }))
+    let files = snapshot.children(&spec.root.join("config/environments"), |_| true)?;
+    let environments = files.iter().map(|path| stem(path).trim_end_matches(".rb").to_owned()).collect();
+    Ok(Box::new(RailsConfig { globs, environments, has_chamber_key: chamber::has_key(snapshot, &spec.root)? }))
+}
+
+pub fn is_named_for_environment(path: &RelPath) -> bool {
+    ["development", "test", "staging", "production"].contains(&stem(path))
 }
 
 impl Layout for RailsConfig {
@@ -36,6 +44,9 @@ impl Layout for RailsConfig {
             "environments" => profile.load_in(vec![name.clone()]),
             _ => return profile.load_in(Vec::new()),
         }
-        profile.namespaces.push(name);
+        // A Chamber with no key file loads `settings/smtp.yml` everywhere, so `-n` must not leave it out.
+        if is_named_for_environment(path) || self.environments.contains(&name) {
+            profile.namespaces.push(name);
+        }
     }
 }

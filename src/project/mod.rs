@@ -150,5 +150,8 @@ fn read_trusted(snapshot: &Snapshot<'_>, path: &RelPath) -> Result<String> {
         Content::Unreadable(why) => why.to_string(),
         Content::Absent => "it is a link to a folder".to_owned(),
     };
-    Err(Error::new(format!("{path} cannot be read: {why}"), "put a regular file there, or restore it from git"))
+    Err(Error::new(
+        format!("{path} cannot be read: {why}"),
+        "put a regular file of at most 16 MiB there, or restore it from git",
+    ))
 }

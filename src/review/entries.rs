@@ -8,6 +8,7 @@ use sha2::{Digest, Sha256};
 
 use super::tags;
 use crate::check::secrets::keys::{SecretKeys, extend_path, is_near_miss, shown_name};
+use crate::check::secrets::{has_leak, leak_offsets};
 use crate::document::Document;
 use crate::document::dump::{self, Medium};
 use crate::document::erb::TagKind;
@@ -70,6 +71,8 @@ pub struct Flattener<'a> {
     keys: &'a [SecretKeys<'a>],
     own: Range<usize>,
     is_all_secret: bool,
+    /// Where the secret check finds plaintext, under whatever key.
+    leaks: Vec<usize>,
     entries: Vec<(Entry, usize)>,
     scalars: HashMap<NodeId, Described>,
     /// The tags that are part of a key or a value.
@@ -86,6 +89,7 @@ impl<'a> Flattener<'a> {
             keys,
             own,
             is_all_secret,
+            leaks: leak_offsets(document, keys),
             entries: Vec::new(),
             scalars: HashMap::new(),
             used_tags,
@@ -154,6 +158,7 @@ impl<'a> Flattener<'a> {
             }
             Shape::Mapping(children) if !children.is_empty() => self.mapping(tree, target, path, way),
             _ => {
+                way.is_secret |= has_leak(&self.leaks, &node.span);
                 let is_new = !self.scalars.contains_key(&target);
                 let described = if is_new { self.describe(tree, target) } else { self.scalars[&target].clone() };
                 if way.is_secret && !self.secret_texts.contains(&*described.shown) {
@@ -229,6 +234,8 @@ impl<'a> Flattener<'a> {
 
     fn loose_tags(&mut self) {
         let document = self.document;
+        self.secret_tags
+            .extend((0..document.tags.len()).filter(|tag| has_leak(&self.leaks, &document.tags[*tag].span)));
         tags::spread_secrecy(document, self.keys, &mut self.secret_tags);
         for index in document.tags_in(self.own.clone()).filter(|tag| !self.used_tags.contains(tag)) {
             let tag = &document.tags[index];

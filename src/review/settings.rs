@@ -1,6 +1,7 @@
 //! The differences between two versions of a settings file.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
+use std::ops::Range;
 
 use super::entries::{Entry, Flattener, SecretTexts};
 use super::{Change, Kind};
@@ -8,6 +9,7 @@ use crate::check::secrets;
 use crate::check::secrets::accepted::looks_secret;
 use crate::check::secrets::keys::{PREFIX, SecretKeys, is_allow_comment};
 use crate::document::decode::{Cursor, lines};
+use crate::document::erb::logical_line;
 use crate::document::{Document, Format};
 use crate::error::Result;
 use crate::layout::Reading;
@@ -48,7 +50,7 @@ pub fn changes(desk: &Desk<'_>, path: &RelPath, old: Option<&[u8]>, new: Option<
     secret_texts.retain(|text| !matches!(text.as_str(), "null" | "\"\"" | "true" | "false" | "[]" | "{}"));
     let secrets = [Secrets::of(&before, &after, &secret_texts), Secrets::of(&after, &before, &secret_texts)];
     let mut changes = differences(&before.entries, &after.entries, &secrets);
-    changes.extend(live_comments(&before.document, &after.document));
+    changes.extend(doubts(&before.document, &after.document));
     if [&before, &after].iter().any(|version| version.document.trees().next().is_none()) {
         changes.push(Change::note(format!(
             "{}; it does not parse as settings, so read those with `git diff`",
@@ -201,21 +203,36 @@ fn remarks(before: &Version, after: &Version, is_all: bool) -> Vec<Change> {
     notes.into_iter().map(Change::note).collect()
 }
 
-/// A tag can end a comment, or the branch that its `#` is in, and so make the rest of it settings.
-fn live_comments(before: &Document, after: &Document) -> Vec<Change> {
-    let with_tags = |document: &Document| -> Vec<std::ops::Range<usize>> {
-        let comments = document.trees().take(1).flat_map(|tree| &tree.comments);
-        comments.filter(|span| !document.tags_in((*span).clone()).is_empty()).cloned().collect()
-    };
-    let known: HashSet<&str> = with_tags(before).into_iter().map(|span| &before.text[span]).collect();
-    let mut cursor = Cursor::new(&after.text);
-    let new = with_tags(after).into_iter().filter(|span| !known.contains(&after.text[span.clone()])).take(MAX_CHANGES);
-    let note = |line: usize| {
-        Change::note(format!(
-            "line {line} has ERB in a comment, which can bring the comment to life: read it with `git diff`"
-        ))
-    };
-    new.map(|span| note(cursor.position(span.start).0)).collect()
+/// A tag in a comment, or a control tag beside other text, can join or part lines in ways that no masking shows.
+fn doubtful_lines(document: &Document) -> Vec<Range<usize>> {
+    let comments = document.trees().take(1).flat_map(|tree| &tree.comments);
+    let in_comments = comments.flat_map(|span| document.tags_in(span.start..span.end + 1));
+    let steering = document.branches.steering.iter().copied().filter(|tag| !document.tags[*tag].is_alone);
+    let mut lines: Vec<Range<usize>> = Vec::new();
+    for tag in in_comments.chain(steering).collect::<BTreeSet<_>>() {
+        let start = document.tags[tag].span.start;
+        if lines.last().is_none_or(|line| line.end < start) {
+            lines.push(logical_line(&document.text, &document.tags, start));
+        }
+    }
+    lines
+}
+
+fn doubts(before: &Document, after: &Document) -> Vec<Change> {
+    let mut notes = Vec::new();
+    for (which, document, other) in [("line", after, before), ("the old line", before, after)] {
+        let known: HashSet<&str> = doubtful_lines(other).into_iter().map(|span| &other.text[span]).collect();
+        let mut cursor = Cursor::new(&document.text);
+        let new = doubtful_lines(document).into_iter().filter(|span| !known.contains(&document.text[span.clone()]));
+        notes.extend(new.take(MAX_CHANGES).map(|span| {
+            let line = cursor.position(span.start).0;
+            Change::note(format!("{which} {line} mixes ERB with a comment or other text, so it may do more than is shown: read it with `git diff`"))
+        }));
+        if !notes.is_empty() {
+            break;
+        }
+    }
+    notes
 }
 
 fn changed_lines(before: &Version, after: &Version) -> String {

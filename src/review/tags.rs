@@ -51,13 +51,16 @@ fn name_of<'a>(code: &'a str, token: &Token) -> Option<&'a str> {
         .filter(|text| matches!(token.kind, Kind::Word | Kind::Text | Kind::Symbol) && *text != "ENV")
 }
 
-/// The names on the left of each assignment.
+/// The names on the left of each assignment, a block's parameters, and all that `def` or `store` names.
 fn assigned_names(code: &str) -> Vec<&str> {
-    let (mut assigned, mut statement) = (Vec::new(), Vec::new());
+    let (mut assigned, mut statement, mut is_setting) = (Vec::new(), Vec::new(), false);
     for token in tokenize(code) {
         match (token.kind, &code[token.span.clone()]) {
             (Kind::Punctuation, "=") => assigned.append(&mut statement),
-            (Kind::Punctuation, ";" | "\n") => statement.clear(),
+            (Kind::Punctuation, "|") => is_setting = !is_setting,
+            (Kind::Word, "def" | "store") => is_setting = true,
+            (Kind::Punctuation, ";" | "\n") => (statement, is_setting) = (Vec::new(), false),
+            _ if is_setting => assigned.extend(name_of(code, &token)),
             _ => statement.extend(name_of(code, &token)),
         }
     }

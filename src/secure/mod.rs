@@ -87,8 +87,8 @@ struct Job<'a> {
 pub fn run(workspace: &Workspace, given: &GivenKeys, direction: Direction, is_dry_run: bool) -> Result<Vec<Outcome>> {
     let disk = workspace.disk()?;
     let scope = Scope::of(&workspace.selection, workspace, disk.root())?;
-    // As in the gem, every namespace is secured. A file that git ignores is taken only when it is named.
-    let scope = Scope { namespaces: Vec::new(), with_ignored: !workspace.selection.files.is_empty(), ..scope };
+    // A file that git ignores is taken only when it is named.
+    let scope = Scope { with_ignored: !workspace.selection.files.is_empty(), ..scope };
     let project = Project::open(disk, &scope)?;
     if project.inventory.settings.is_empty() && project.inventory.unreadable.is_empty() {
         return Err(project.nothing_to_check(workspace.repository.is_none().then_some(&workspace.top))?);

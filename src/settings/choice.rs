@@ -6,6 +6,7 @@ use std::path::Path;
 use super::{ORDERS, Order, Request, chamber};
 use crate::document::decode::{decode, lines};
 use crate::error::{Error, Result};
+use crate::layout::rails_config;
 use crate::path::RelPath;
 use crate::project::workspace::Workspace;
 use crate::project::{Project, SettingsTree};
@@ -71,6 +72,10 @@ pub fn of<'a>(workspace: &Workspace, project: &'a Project<'_>, request: &Request
         Ok(!others
             .iter()
             .any(|other| other.files.len() > candidate.files.len() && other.files.is_superset(&candidate.files)))
+    })?;
+    narrow(&mut left, |candidate, _| {
+        Ok(candidate.order.layout == rails_config::CONVENTION.name
+            && candidate.files.iter().any(|path| rails_config::is_named_for_environment(path)))
     })?;
     let is_covered = |path: &&RelPath| left.iter().any(|chosen| chosen.files.contains(path));
     let others: Vec<String> =

@@ -22,6 +22,11 @@ pub fn differences(source: &Source<'_>, first: &[String], second: &[String], key
     let is_closed = |value: &&Value| value.any_atom(&mut |atom| atom.note == Some(Note::Encrypted));
     let mut lines = Vec::new();
     for (name, pair) in &pairs {
+        // In `{_secure_pin:1234}` the secret has become part of its key.
+        let name = name
+            .split_once([':', '='])
+            .filter(|_| pair.iter().flatten().any(is_secret))
+            .map_or(&**name, |(name, _)| name);
         let (texts, mut present) = (pair.map(|value| value.map(ruby_text::to_s)), pair.iter().flatten());
         let is_on_both_sides = present.clone().count() == 2;
         if is_on_both_sides && !keys_only && present.clone().any(is_closed) && pair[0] != pair[1] {

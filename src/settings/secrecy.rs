@@ -4,6 +4,9 @@ use std::collections::HashSet;
 
 use super::source::name_of;
 use crate::check::secrets::keys::{PREFIX, SecretKeys, extend_path};
+use crate::check::secrets::{has_leak, leak_offsets};
+use crate::document::Document;
+use crate::document::tree::Tree;
 use crate::document::value::{Atom, Mapping, Note, Value};
 
 /// Stands for a secret that no key at hand opens.
@@ -25,9 +28,19 @@ pub fn mark(value: &mut Value, keys: SecretKeys<'_>) {
     value.for_each_atom(&mut |atom| atom.is_secret = secrets.contains(&atom.text.as_ptr()));
 }
 
+/// Marks what the secret check finds outside any secret key, as in `db: _secure_pin:1234`.
+pub fn mark_leaks(value: &mut Value, document: &Document, tree: &Tree, keys: SecretKeys<'_>) {
+    let (offsets, mut texts) = (leak_offsets(document, &[keys]), HashSet::new());
+    keys.walk(tree, &mut |place| {
+        let is_stray = place.secrecy.is_none() && has_leak(&offsets, &tree[place.value].span);
+        texts.extend(tree.text(place.value).filter(|_| is_stray));
+    });
+    value.for_each_atom(&mut |atom| atom.is_secret |= texts.contains(&*atom.text));
+}
+
 fn mark_below(value: &mut Value, keys: SecretKeys<'_>, path: &mut String, is_listed: bool) {
     let mut child = |name: &str, value: &mut Value| {
-        if name.starts_with(PREFIX) || name.contains("%>_secure_") {
+        if name.trim_start().starts_with(PREFIX) || name.contains("%>_secure_") {
             return value.for_each_atom(&mut |atom| atom.is_secret = true);
         }
         let length = path.len();

@@ -149,7 +149,9 @@ impl<'a> Source<'a> {
         }
         let mut value = Value::of_first_document(tree);
         let profile = self.project.profile(path);
-        secrecy::mark(&mut value, SecretKeys { profile: &profile, listed: &self.project.policy.secret_keys });
+        let keys = SecretKeys { profile: &profile, listed: &self.project.policy.secret_keys };
+        secrecy::mark(&mut value, keys);
+        secrecy::mark_leaks(&mut value, &document, tree, keys);
         if document.text.contains("<%%") {
             value.unescape_erb();
         }

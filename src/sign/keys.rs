@@ -51,10 +51,7 @@ pub fn signers(
 fn chamber_keys(desk: &Desk<'_>, root: &Path, decryption_keys: &[String]) -> Vec<Result<KeySource>> {
     let keyed = desk.sides().flat_map(|side| &side.trees).filter(|tree| tree.signature_key.is_some());
     let files = keyed.map(|tree| root.join(&*tree.spec.root).join(CHAMBER_KEY)).filter(|path| path.is_file());
-    let named = decryption_keys
-        .iter()
-        .filter(|key| key.ends_with(CHAMBER_KEY))
-        .map(|key| KeySource::named(key, "--decryption-keys"));
+    let named = decryption_keys.iter().map(|key| KeySource::named(key, "--decryption-keys"));
     named
         .chain(files.map(|path| KeySource::file(&path)))
         .chain(KeySource::from_variable("CHAMBER_SIGNATURE_KEY").transpose())

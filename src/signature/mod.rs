@@ -9,7 +9,7 @@ mod sshsig;
 pub mod statement;
 mod wire;
 
-use std::collections::HashSet;
+use std::collections::BTreeSet;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
@@ -51,7 +51,7 @@ pub struct SignatureFile {
 impl SignatureFile {
     pub fn parse(bytes: &[u8]) -> Self {
         let text = decode(bytes).0;
-        let (mut file, mut seen) = (Self::default(), HashSet::new());
+        let (mut file, mut seen) = (Self::default(), BTreeSet::new());
         if lines(&text).any(|line| conflict_marker(line).is_some()) {
             file.damage = Some(Damage::Conflict);
             // Git splits blocks where they differ, so each side is put together before it is read.
@@ -63,8 +63,8 @@ impl SignatureFile {
         file
     }
 
-    fn read_blocks<'a>(&mut self, mut lines: impl Iterator<Item = &'a str>, seen: &mut HashSet<Vec<&'a str>>) {
-        let mut block: Vec<&str> = Vec::new();
+    fn read_blocks<'a>(&mut self, mut lines: impl Iterator<Item = &'a str>, seen: &mut BTreeSet<Vec<&'a str>>) {
+        let mut block: Vec<&str> = Vec::with_capacity(16);
         let mut count = 0;
         while let Some(line) = lines.next() {
             let Some(label) = pem::begin_label(line) else {

@@ -157,7 +157,18 @@ impl<'a> Snapshot<'a> {
     }
 
     pub fn locate(&self, path: &str) -> Result<Target> {
-        self.follow(&self.root.join(path))
+        let path = self.root.join(path);
+        match self.listed_file(&path) {
+            Some(entry) => Ok(Target::File(path, entry)),
+            None => self.follow(&path),
+        }
+    }
+
+    /// Only real folders are ever listed, so a file in one has no link on its way.
+    fn listed_file(&self, path: &RelPath) -> Option<Entry> {
+        let (folder, name) = path.rsplit_once('/').filter(|(_, name)| !name.eq_ignore_ascii_case(".git"))?;
+        let listings = self.listings.read().unwrap_or_else(PoisonError::into_inner);
+        find(listings.get(folder)?, name).filter(|entry| entry.kind == Kind::File)
     }
 
     pub fn read(&self, path: &str) -> Result<Content> {
@@ -253,7 +264,7 @@ impl<'a> Snapshot<'a> {
                 Some(name) => name,
             };
             let listing = self.list(folder, *folder_entry)?;
-            let found = listing.binary_search_by(|(other, _)| other.as_str().cmp(name)).ok().map(|at| listing[at].1);
+            let found = find(&listing, name);
             let real = folder.join(name);
             let is_last = from_links.is_empty() && given.clone().next().is_none();
             match found.map(|entry| (entry.kind, entry)) {
@@ -289,6 +300,10 @@ impl<'a> Snapshot<'a> {
             Some(target) => Ok(target.to_owned()),
         })
     }
+}
+
+fn find(listing: &Listing, name: &str) -> Option<Entry> {
+    listing.binary_search_by(|(other, _)| other.as_str().cmp(name)).ok().map(|at| listing[at].1)
 }
 
 /// Two names that are not UTF-8 can look alike here; [`walk`] refuses both.

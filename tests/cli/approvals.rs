@@ -204,7 +204,7 @@ fn a_sparse_checkout_does_not_sign_what_it_leaves_out_as_removed() {
     shop.write("config/settings.yml", "a: 1\n").sign(&people[0]);
     shop.commit("Add more");
     shop.git(&["sparse-checkout", "set", "docs"]);
-    shop.sign(&people[0]).says("Nothing waits").says("config/settings.yml and 0 more is not in the working tree");
+    shop.sign(&people[0]).says("Nothing waits").says("config/settings.yml is not in the working tree");
 }
 
 #[test]

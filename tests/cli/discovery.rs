@@ -72,6 +72,14 @@ fn chambers_flags_select_files_and_never_keys() {
 }
 
 #[test]
+fn no_flag_hides_a_file_that_chamber_would_load() {
+    let shop = Folder::new();
+    shop.write("config/settings/smtp.yml", leak()).write("config/settings/test.yml", leak()).write("app.conf", leak());
+    shop.verify(&["-n", "production"]).finds(&["plaintext-secret config/settings/smtp.yml:1"]);
+    shop.verify(&["-f", "app.conf"]).finds(&["plaintext-secret app.conf:1"]);
+}
+
+#[test]
 fn ignored_files_are_skipped_until_they_are_tracked() {
     let shop = Folder::repository();
     shop.write("settings.yml", "a: 1\n").write("settings-local.yml", leak()).write(".gitignore", "*-local.yml\n");

@@ -48,6 +48,14 @@ fn a_settings_file_at_a_limit_is_checked() {
 }
 
 #[test]
+fn warnings_cannot_crowd_an_error_out() {
+    let shop = Folder::new();
+    let keys: String = (0..100_001).map(|index| format!("_secret_{index}:\n")).collect();
+    shop.write("settings.yml", format!("{keys}_secure_a: {SECRET}\n"));
+    assert!(confined(&shop, "verify --format github").exits(1).stdout.contains("more than 100,000 findings"));
+}
+
+#[test]
 fn a_huge_signature_file_or_policy_is_refused() {
     let (shop, _) = Folder::approved_by(&["ada"], "");
     let sound = shop.read("settings.sig");

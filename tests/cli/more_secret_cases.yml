@@ -852,3 +852,35 @@
   text: |
     {"password": "hunter2",
   findings: [[invalid-yaml, 1]]
+
+# ---- a condition that does not hold ----------------------------------------
+- name: a comment sign that only one branch writes
+  text: |
+    _secure_a: <% if ENV["DEV"] %>#<% end %>hunter2
+  findings: [[plaintext-secret, 1]]
+- name: a block scalar that only one branch opens
+  text: |
+    p:
+    <% if ENV["DEV"] %>
+      b: |
+    <% end %>
+        _secure_a: hunter2
+  findings: [[plaintext-secret, 5]]
+- name: an exempt parent that only one branch writes
+  policy: 'secret_keys: ["*password", "!test.*"]'
+  text: |
+    production:
+    <% if ENV["DEV"] %>
+    test:
+    <% end %>
+      password: hunter2
+  findings: [[plaintext-secret, 5]]
+- name: allowed below a secret key
+  policy: 'secret_keys: ["*token"]'
+  text: |
+    token:
+      lifetime: 60 # chamberlain: allow
+    other_token:
+      lifetime: 60 # chamberlain: allow
+      value: hunter2
+  findings: [[plaintext-secret, 4]]

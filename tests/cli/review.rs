@@ -80,8 +80,8 @@ fn every_changed_tag_is_shown_with_a_secrets_literals_masked() {
     + ERB added (may hold a secret: read it with `git diff`): <%= '…' %>
     - host (if ENV['A']): removed
     - ERB removed: <% if ENV['A'] %>
-    * line 9 has ERB in a comment, which can bring the comment to life: read it with `git diff`
-    * line 11 has ERB in a comment, which can bring the comment to life: read it with `git diff`
+    * line 9 mixes ERB with a comment or other text, so it may do more than is shown: read it with `git diff`
+    * line 11 mixes ERB with a comment or other text, so it may do more than is shown: read it with `git diff`
     * comments changed too
     "#);
 }
@@ -187,9 +187,38 @@ fn a_secret_stays_masked_however_many_variables_carry_it() {
 fn an_author_cannot_hide_a_change_from_the_approver() {
     let old = "admin: false\n<% if a %>\ndebug: true\n<% end %>\n";
     let text = changes(old, &old.replace("<% end %>", "# <% end %>admin: true"));
-    assert!(text.contains("line 4 has ERB in a comment") && !text.contains("only"), "{text}");
+    assert!(text.contains("line 4 mixes ERB") && !text.contains("only"), "{text}");
+    let text = changes(
+        &format!("{old}verify: true\n"),
+        &format!("{}verify: true\n", old.replace("<% if", "# <% if").trim_end()),
+    );
+    assert!(text.contains("line 2 mixes ERB") && !text.contains("only"), "{text}");
     assert!(changes("host: good\n", "_secure_host:\nhost: evil\n").contains("evil"));
     assert!(changes("a: 1\n", "a: \"ENC[ <%= `id` %>\"\n").contains("`id`"));
     let long = "x".repeat(3000);
     assert!(changes(&format!("a: {long}good{long}\n"), &format!("a: {long}evil{long}\n")).contains("xevilx"));
+}
+
+#[test]
+fn whatever_the_secret_check_finds_is_withheld() {
+    for text in [
+        "x: <%= {'_secure_p' => 'hunter2'}.to_json %>\n",
+        "<% {'a' => 'hunter2'}.each do |n, pw| %>\n<%= n %>:\n  _secure_p: <%= pw %>\n<% end %>\n",
+        "<% def pw; 'hunter2'; end %>\n_secure_p: <%= pw %>\n",
+        "db:\n  host:x\n  _secure_p:hunter2\n",
+        "db:\n  token:\u{a0}hunter2\n",
+    ] {
+        assert!(changes("a: 1\n", text).contains("secret added"));
+    }
+    let shop = Folder::new();
+    let leaks = "  db:\n    host:x\n    _secure_p:hunter2\n  x: <%= {'_secure_p' => 'hunter2'}.to_json %>\n  y: {_secure_p:hunter2}\n";
+    let run = shop.write("settings.yml", format!("a:\n{leaks}b:\n  q: 1\n")).run(&[
+        "compare",
+        "--first",
+        "a",
+        "--second",
+        "b",
+        "--no-keys-only",
+    ]);
+    assert_eq!(run.ok().stdout, "--- a\n+++ b\n-DB=[secret]\n+Q=\"1\"\n-X=[secret]\n-Y_P=[secret]\n");
 }

@@ -1,8 +1,10 @@
 //! What a secret key may hold, and the plaintext in what it does hold.
 
+use std::cell::OnceCell;
+
 use base64::prelude::{BASE64_STANDARD, Engine};
 
-use super::keys::{Place, Secrecy, SecretKeys, extend_path, is_marked, shown_name, split_glued};
+use super::keys::{Place, Secrecy, SecretKeys, extend_path, is_allow_comment, is_marked, shown_name, split_glued};
 use crate::cipher::chamber::is_ciphertext;
 use crate::cipher::pkcs7::Envelope;
 use crate::document::Document;
@@ -28,11 +30,18 @@ pub struct Judge<'a> {
     pub document: &'a Document,
     pub keys: SecretKeys<'a>,
     variables: LiteralVariables<'a>,
+    /// By tag: aliases can bring one long tag under any number of keys.
+    has_value: Vec<OnceCell<bool>>,
 }
 
 impl<'a> Judge<'a> {
     pub fn new(document: &'a Document, keys: SecretKeys<'a>) -> Self {
-        Self { document, keys, variables: LiteralVariables::of(document) }
+        Self {
+            document,
+            keys,
+            variables: LiteralVariables::of(document),
+            has_value: vec![OnceCell::new(); document.tags.len()],
+        }
     }
 
     /// `None` when the place is no secret, or holds only what a secret key may.
@@ -80,7 +89,11 @@ impl<'a> Judge<'a> {
             }
             Shape::List(items) => items.iter().for_each(|item| self.gather(tree, *item, secrecy, path, found)),
             Shape::Mapping(_) => {
-                for pair in tree.pairs(id).into_iter().filter(|pair| !(pair.is_inherited && pair.is_overridden)) {
+                for pair in tree
+                    .pairs(id)
+                    .into_iter()
+                    .filter(|pair| !(pair.is_inherited && pair.is_overridden || self.is_allowed(tree, pair.key)))
+                {
                     // In `{hunter2}` and in a set, the password has become a key.
                     let is_bare = tree[pair.value].span.is_empty() && !self.has_colon_after(&tree[pair.key]);
                     extend_path(path, shown_name(tree, pair.key));
@@ -94,6 +107,18 @@ impl<'a> Judge<'a> {
                 }
             }
         }
+    }
+
+    /// Whether a key below a secret one has `# chamberlain: allow` on its line.
+    fn is_allowed(&self, tree: &Tree, key: NodeId) -> bool {
+        const MAX_LINE_BYTES: usize = 1000;
+        let (text, start) = (&self.document.text, tree[key].span.start);
+        let next = tree.comments.get(tree.comments.partition_point(|comment| comment.start < start));
+        next.is_some_and(|comment| {
+            comment.end - start < MAX_LINE_BYTES
+                && !text[start..comment.start].contains(['\n', '\r'])
+                && is_allow_comment(&text[comment.clone()])
+        })
     }
 
     fn has_colon_after(&self, key: &Node) -> bool {
@@ -118,7 +143,7 @@ impl<'a> Judge<'a> {
     }
 
     fn has_value(&self, tag: usize) -> bool {
-        self.code_has_value(self.document.code(tag))
+        *self.has_value[tag].get_or_init(|| self.code_has_value(self.document.code(tag)))
     }
 
     pub fn code_has_value(&self, code: &str) -> bool {
@@ -165,10 +190,7 @@ fn is_null(node: &Node) -> bool {
 fn is_sops_or_eyaml(inside: &str) -> bool {
     let decode = |text: &str| BASE64_STANDARD.decode(text.split_whitespace().collect::<String>()).ok();
     match inside.split_once(',') {
-        Some(("AES256_GCM", fields)) => {
-            let field = |name: &str| fields.split(',').find_map(|field| field.strip_prefix(name));
-            ["data:", "iv:", "tag:"].into_iter().all(|name| field(name).is_some())
-        }
+        Some(("AES256_GCM", fields)) => fields.starts_with("data:"),
         Some(("PKCS7", message)) => decode(message).is_some_and(|bytes| Envelope::from_ber(&bytes).is_some()),
         _ => false,
     }

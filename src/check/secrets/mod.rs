@@ -17,7 +17,7 @@ use crate::layout::{MAX_READINGS, Profile, Reading};
 use crate::path::RelPath;
 use crate::snapshot::Snapshot;
 use keys::{Secrecy, SecretKeys};
-use scan::{Leak, scan};
+use scan::{Leak, MAX_LEAKS, scan};
 
 /// A finding, and the plaintext behind it. It has no `Debug`.
 pub struct Exposure {
@@ -41,6 +41,19 @@ pub fn check(path: &RelPath, bytes: &[u8], keys: SecretKeys<'_>, snapshot: &Snap
         exposures.dedup_by_key(|exposure| place(exposure));
     }
     Ok(exposures)
+}
+
+/// Where a document has plaintext that must not be shown, in order.
+pub fn leak_offsets(document: &Document, keys: &[SecretKeys<'_>]) -> Vec<usize> {
+    let leaks = keys.iter().flat_map(|keys| scan(document, *keys, false)).filter(|leak| !leak.values.is_empty());
+    let mut offsets: Vec<usize> = leaks.map(|leak| leak.offset).collect();
+    offsets.sort_unstable();
+    offsets
+}
+
+/// Whether one of those offsets is inside a stretch.
+pub fn has_leak(offsets: &[usize], span: &Range<usize>) -> bool {
+    offsets.get(offsets.partition_point(|offset| *offset < span.start)).is_some_and(|offset| span.contains(offset))
 }
 
 /// The file parsed together with those that are joined to it, and the stretch that is its own.
@@ -107,12 +120,14 @@ impl Check<'_> {
             Format::Envelope(key) => return self.envelope(key, text).into_iter().collect(),
             _ => scan(self.document, self.keys, by_line),
         };
+        let problem =
+            if leaks.len() > MAX_LEAKS { Some(Problem::Limit(Limit::Findings)) } else { self.document.problem };
         leaks.retain(|leak| (self.own.start..self.own.end.max(self.own.start + 1)).contains(&leak.offset));
         leaks.sort_by_key(|leak| leak.offset);
         let mut cursor = Cursor::new(text);
         let mut exposures: Vec<Exposure> =
             leaks.into_iter().map(|leak| self.expose(leak, &mut cursor, format)).collect();
-        let problem = self.document.problem.map(|problem| self.problem(problem, by_line, &mut cursor));
+        let problem = problem.map(|problem| self.problem(problem, by_line, &mut cursor));
         exposures.extend(problem.map(|finding| Exposure { finding, values: Vec::new() }));
         exposures
     }

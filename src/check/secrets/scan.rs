@@ -21,6 +21,8 @@ use crate::text::shorten;
 
 const SAMPLES: [&str; 3] = ["secure_development_value", "secure_test_value", "secure_production_value"];
 const MAX_KEY_BYTES: usize = 300;
+/// A scan stops one past this.
+pub const MAX_LEAKS: usize = 100_000;
 
 /// It has no `Debug`: `values` are secrets.
 pub struct Leak {
@@ -89,6 +91,9 @@ pub fn scan(document: &Document, keys: SecretKeys<'_>, by_line: bool) -> Vec<Lea
         scan.tree(&judge, tree, has_selections);
         scan.comments(&tree.comments);
     }
+    if let Some(tree) = &document.omitting {
+        scan.tree(&judge, tree, false);
+    }
     if by_line {
         scan.lines();
     } else if document.trees().next().is_some() {
@@ -100,7 +105,9 @@ pub fn scan(document: &Document, keys: SecretKeys<'_>, by_line: bool) -> Vec<Lea
 
 impl<'a> Scan<'a> {
     fn report(&mut self, leak: Leak) {
-        if self.reported.insert((leak.rule, leak.key.as_ref().map_or(leak.offset, |(offset, _)| *offset))) {
+        if self.leaks.len() <= MAX_LEAKS
+            && self.reported.insert((leak.rule, leak.key.as_ref().map_or(leak.offset, |(offset, _)| *offset)))
+        {
             self.leaks.push(leak);
         }
     }
@@ -199,7 +206,7 @@ impl<'a> Scan<'a> {
 
     /// Reports the marked keys in a piece of text that are followed by plaintext.
     fn mentions(&mut self, rule: Rule, span: Range<usize>, continued: Option<&str>) {
-        let line = &self.document.text[span.clone()];
+        let line = if self.leaks.len() > MAX_LEAKS { "" } else { &self.document.text[span.clone()] };
         for mention in marked_mentions(line).iter().filter(|mention| mention.name != PREFIX) {
             let Some(value) = mention.value.clone() else { continue };
             let (continued, value) = (continued.filter(|_| value.end == line.len()), &line[value]);
@@ -253,7 +260,7 @@ impl<'a> Scan<'a> {
     fn lines(&mut self) {
         let (text, mut from) = (&self.document.text, 0);
         let mut parents = Parents::default();
-        while from < text.len() {
+        while from < text.len() && self.leaks.len() <= MAX_LEAKS {
             let span = from..logical_line(text, &self.document.tags, from).end;
             from = after_line_end(text, span.end);
             let line = &text[span.clone()];

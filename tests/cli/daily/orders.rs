@@ -89,13 +89,17 @@ fn the_layout_is_picked_by_evidence_or_asked_for() {
     shop.write("config/settings.yml", "a: 1\n");
     let show = ["show", "-n", "live"];
     assert_eq!(words(&shop, &show), "a: 1", "the layouts agree");
-    shop.write("config/settings/live.yml", "a: 2\n").write("config/settings/test.yml", "a: 3\n");
+    shop.write("config/settings/live.yml", "a: 2\n").write("config/settings/mail.yml", "a: 3\n");
     shop.run(&show).exits(2).says("chamber and rails-config").says("--layout");
-    shop.run(&["files", "-n", "live"]).ok().says("config/settings/test.yml").says("--layout");
+    shop.run(&["files", "-n", "live"]).ok().says("config/settings/mail.yml").says("--layout");
     assert_eq!(words(&shop, &["show", "-n", "live", "--layout", "chamber"]), "a: 3");
     shop.run(&["show", "--layout", "consult"]).exits(2).says("no settings file of the layout consult");
     assert_eq!(words(shop.write("Gemfile", "# gem 'chamber'\ngem \"config\"\n"), &show), "a: 2");
-    assert_eq!(words(shop.remove("Gemfile").write("config/environments/other.yml", ""), &show), "a: 2");
+    assert_eq!(words(shop.remove("Gemfile").write("config/settings/test.yml", "a: 4\n"), &show), "a: 2");
+    assert_eq!(
+        words(shop.remove("config/settings/test.yml").write("config/environments/other.yml", ""), &show),
+        "a: 2"
+    );
     assert_eq!(words(shop.append("config/settings.yml", "_secure_b: 1\n"), &show), "a: 3 b: 1");
     Folder::new().run(&["files"]).exits(2).says("found no settings file");
 }

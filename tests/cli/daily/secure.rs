@@ -133,8 +133,9 @@ fn the_key_is_the_top_level_keys_then_the_files_then_the_default() {
         "production: {_secure_a: 1}\nweb-1.example: {_secure_a: 1}\nsignature: {_secure_a: 1}\n",
     );
     shop.write("settings/mail-production.yml", "_secure_a: 1\nweb-1.example: {_secure_a: 1}\n");
+    shop.run(&["secure", "--dry-run", "-n", "test"]).ok().says("production._secure_a").lacks("mail-production");
     assert_eq!(
-        shop.run(&["secure", "-n", "test"]).ok().stdout,
+        shop.run(&["secure"]).ok().stdout,
         "Encrypted production._secure_a in settings.yml with .chamber.production.pub.pem\n\
          Encrypted web-1.example._secure_a in settings.yml with .chamber.web1example.pub.pem\n\
          Encrypted signature._secure_a in settings.yml with .chamber.pub.pem\n\
