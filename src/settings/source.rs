@@ -21,6 +21,9 @@ use crate::project::workspace::Workspace;
 use crate::project::{Project, SettingsTree};
 use crate::snapshot::{Content, Target};
 
+/// Each name repeats all the keys above it.
+const MAX_NAME_BYTES: usize = 64 << 20;
+
 #[derive(Clone, Copy)]
 pub struct Source<'a> {
     pub(super) workspace: &'a Workspace,
@@ -44,6 +47,12 @@ impl<'a> Source<'a> {
 
     pub fn settings(&self) -> Result<Mapping> {
         let settings = (self.order.merge)(self, &self.files()?)?;
+        if name_bytes(&settings, 0) > MAX_NAME_BYTES {
+            return Err(Error::new(
+                "written out in full, the settings' names take over 64 MiB",
+                "use shorter or flatter keys",
+            ));
+        }
         Ok(if self.request.only_sensitive { secrecy::only_secrets(settings) } else { settings })
     }
 
@@ -161,6 +170,14 @@ impl<'a> Source<'a> {
             _ => Err(Error::new(format!("{path} is not a mapping of settings"), "write its settings as `key: value`")),
         }
     }
+}
+
+fn name_bytes(mapping: &Mapping, above: usize) -> usize {
+    let of = |(key, value): (&Atom, &Value)| {
+        let length = above + key.text.len() + 1;
+        value.mapping().map_or(length, |inner| name_bytes(inner, length))
+    };
+    mapping.iter().map(of).sum()
 }
 
 fn unparsed(path: &RelPath, document: &Document, problem: Problem) -> Error {

@@ -56,6 +56,15 @@ fn warnings_cannot_crowd_an_error_out() {
 }
 
 #[test]
+fn names_that_multiply_are_refused_by_show() {
+    let shop = Folder::new();
+    let parents: String = (0..100).map(|depth| format!("{:depth$}{}:\n", "", "k".repeat(900))).collect();
+    let leaves: String = (0..20_000).map(|index| format!("a{index}: 1, ")).collect();
+    shop.write("settings.yml", format!("{parents}{:100}x: {{{leaves}}}\n", ""));
+    confined(&shop, "show --as-env").exits(2).says("over 64 MiB");
+}
+
+#[test]
 fn a_huge_signature_file_or_policy_is_refused() {
     let (shop, _) = Folder::approved_by(&["ada"], "");
     let sound = shop.read("settings.sig");
