@@ -45,11 +45,13 @@ impl KeySource {
                 path: None,
             });
         }
-        // A damaged key is not a path either, and must not be repeated.
-        let looks_like_path = value.len() < 200
-            && !value.contains('\n')
-            && value.split('/').all(|name| name.len() < 40)
-            && !value.ends_with('=');
+        // A damaged key or a passphrase is no path either, and must not be repeated. Base64 has slashes too.
+        let is_in_folder = path.parent().is_some_and(|folder| folder.file_name().is_some() && folder.is_dir());
+        let is_short_argument = origin.starts_with("--") && value.len() < 24;
+        let looks_like_path = (is_in_folder && !value.contains('\n'))
+            || is_short_argument
+            || value.ends_with(".pem")
+            || value.ends_with(".pub");
         let named = if looks_like_path { format!(" ({value})") } else { String::new() };
         Err(Error::new(
             format!("{origin}{named} is neither a file nor a key"),

@@ -113,6 +113,8 @@ fn with_no_key_that_may_approve_sign_cannot_run() {
     let (shop, _) = waiting();
     shop.run(&["sign"]).exits(2).says("found no key that may approve").says("have ada run this");
     shop.run(&["sign", "--key", &shop.person("eve").key]).exits(2).says("is no approver's key");
+    let absent = shop.outside("keys/absent").display().to_string();
+    shop.with_env("CHAMBERLAIN_KEY", &absent).run(&["sign"]).exits(2).says(&absent);
     shop.run(&["sign", "--key", "absent"]).exits(2).says("--key (absent) is neither a file nor a key");
     assert_eq!(shop.git(&["status", "--porcelain", "--", "*.sig"]), "");
 }
@@ -124,6 +126,9 @@ fn a_private_key_is_never_repeated() {
     let body = text.lines().nth(3).unwrap();
     for damaged in [text.replace("-----END", ""), text.lines().skip(1).collect(), body.to_owned()] {
         shop.with_env("CHAMBERLAIN_KEY", damaged).run(&["sign"]).exits(2).lacks(body);
+    }
+    for stray in [format!("{}/{}", "Ab".repeat(15), "Cd".repeat(15)), "open sesame".to_owned()] {
+        shop.with_env("CHAMBERLAIN_KEY", &stray).run(&["sign"]).exits(2).lacks(&stray);
     }
     shop.run(&["sign", "--key", &text]).exits(2).lacks(body);
     for command in [&["sign", "--key", &ada.key][..], &["approver", "remove"]] {
