@@ -168,7 +168,7 @@ fn require_settings(outcome: &Outcome, project: &Project<'_>, workspace: &Worksp
     {
         return Ok(());
     }
-    Err(project.nothing_to_check(workspace.repository.is_none().then_some(&workspace.top))?)
+    Err(project.nothing_to_check(workspace)?)
 }
 
 /// `sign_command` is what an approver must run.

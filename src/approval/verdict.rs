@@ -36,8 +36,16 @@ pub fn as_a_change(base: &Project<'_>, before: &State, after: &State) -> Option<
     if new < old && (has_same_content || has_block) {
         return replayed(format!("its revision falls from {old} at the base to {new}"));
     }
-    // Here nobody vouches for the revision, so a stranger must not use up all that are left.
-    if (has_block || (has_same_content && quorum.is_chamber && after.path.is_trust_file())) && new - old <= MAX_LEAP {
+    // In the next two cases nobody vouches for the revision, so a stranger must not use up all that are left.
+    let leaps = new.saturating_sub(old) > MAX_LEAP;
+    if has_block {
+        let stated = || quorum.signers_among(after.signatures.file.latest(&after.path), &[], after);
+        return (leaps && !quorum.unmet(&stated()).is_empty()).then(|| {
+            let why = format!("its revision leaps from {old} to {new} by a key that may not approve");
+            Finding::new(Rule::Unapproved, &after.path, why)
+        });
+    }
+    if has_same_content && quorum.is_chamber && after.path.is_trust_file() && !leaps {
         return None;
     }
     if new <= old
@@ -45,12 +53,7 @@ pub fn as_a_change(base: &Project<'_>, before: &State, after: &State) -> Option<
     {
         return replayed(format!("its approval is not newer than the base's, which is at revision {old}"));
     }
-    shortfall(base, &quorum, after).or_else(|| {
-        let is_vouched_for =
-            || quorum.unmet(&quorum.signers_among(after.signatures.file.latest(&after.path), &[], after)).is_empty();
-        let why = format!("its revision leaps from {old} to {new} by a key that may not approve");
-        (has_block && !is_vouched_for()).then(|| Finding::new(Rule::Unapproved, &after.path, why))
-    })
+    shortfall(base, &quorum, after)
 }
 
 fn damage(state: &State) -> Option<Finding> {

@@ -76,7 +76,7 @@ fn moved_behind_links(request: &PullRequest<'_>) -> Result<Vec<Finding>> {
     let (base, result) = (&request.base, &request.result);
     let signatures = request.changed_signatures.iter().filter_map(|path| path.relative_to(base.snapshot.root()));
     let unwatched = signatures.filter(|path| result.inventory.signatures.binary_search(path).is_err());
-    let has_lost_its_tree = |key: &RelPath| result.trees.iter().all(|tree| tree.spec.root != key.parent());
+    let has_lost_its_tree = |key: &RelPath| !result.has_tree_at(&key.parent());
     let keys = base.inventory.trust_files.iter().filter(|path| {
         result.inventory.trust_files.binary_search(path).is_err() || (path.is_public_key() && has_lost_its_tree(path))
     });

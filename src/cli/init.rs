@@ -65,7 +65,7 @@ pub fn run(arguments: &Arguments, flags: &Flags) -> Result<Exit> {
         ))?;
     }
     if project.inventory.settings.is_empty() {
-        let nothing = project.nothing_to_check(workspace.repository.is_none().then_some(&root))?;
+        let nothing = project.nothing_to_check(&workspace)?;
         terminal::warn(nothing.message(), nothing.help());
     }
     approver::warn_of_lockout(&project.policy);

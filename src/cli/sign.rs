@@ -120,8 +120,7 @@ fn chamber_name(flags: &Flags, root: &Path) -> String {
 /// What the pull request's check will see, though the working tree does not show it.
 fn warn_of_blind_spots(desk: &Desk<'_>, workspace: &Workspace) -> Result<()> {
     let (Some(repository), here) = (&workspace.repository, &desk.here) else { return Ok(()) };
-    let is_new_tree =
-        |key: &RelPath| !here.is_excluded(key) && here.trees.iter().all(|tree| tree.spec.root != key.parent());
+    let is_new_tree = |key: &RelPath| !here.is_excluded(key) && !here.has_tree_at(&key.parent());
     for key in repository.untracked_public_keys(here.snapshot.root())?.into_iter().filter(is_new_tree) {
         let help = format!("if it belongs here, run `git add -- {}` and sign again", shell_word(&key));
         terminal::warn(&format!("{key} is not tracked, so the settings beside it are not guarded yet"), &help);

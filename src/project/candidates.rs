@@ -5,6 +5,7 @@ use std::path::Path;
 use walkdir::WalkDir;
 
 use super::Project;
+use super::workspace::Workspace;
 use crate::error::{Error, Result};
 use crate::path::POLICY;
 use crate::text::listed;
@@ -15,11 +16,10 @@ const MAX_ENTRIES: usize = 20_000;
 const DEPENDENCIES: [&str; 4] = ["node_modules", "vendor", "target", "tmp"];
 
 impl Project<'_> {
-    /// `untracked_root` is the root's folder when there is no git to ask for names.
-    pub fn nothing_to_check(&self, untracked_root: Option<&Path>) -> Result<Error> {
-        let mut nested = match untracked_root {
-            Some(folder) => search_disk(folder),
-            None => self.snapshot.tracked_named(looks_like_settings)?.iter().map(ToString::to_string).collect(),
+    pub fn nothing_to_check(&self, workspace: &Workspace) -> Result<Error> {
+        let mut nested = match workspace.repository {
+            None => search_disk(&workspace.top),
+            Some(_) => self.snapshot.tracked_named(looks_like_settings)?.iter().map(ToString::to_string).collect(),
         };
         nested.retain(|path| path != POLICY);
         nested.sort_unstable();

@@ -71,6 +71,10 @@ impl<'a> Project<'a> {
         self.trees.iter().filter(move |tree| tree.layout.holds(path))
     }
 
+    pub fn has_tree_at(&self, folder: &RelPath) -> bool {
+        self.trees.iter().any(|tree| tree.spec.root == *folder)
+    }
+
     pub fn is_excluded(&self, path: &RelPath) -> bool {
         self.policy.exclude.matches(path) && !path.is_root_policy()
     }

@@ -91,7 +91,7 @@ pub fn run(workspace: &Workspace, given: &GivenKeys, direction: Direction, is_dr
     let scope = Scope { with_ignored: !workspace.selection.files.is_empty(), ..scope };
     let project = Project::open(disk, &scope)?;
     if project.inventory.settings.is_empty() && project.inventory.unreadable.is_empty() {
-        return Err(project.nothing_to_check(workspace.repository.is_none().then_some(&workspace.top))?);
+        return Err(project.nothing_to_check(workspace)?);
     }
     let mut places: IndexMap<PathBuf, Vec<RelPath>> = IndexMap::new();
     for path in &project.inventory.settings {

@@ -41,7 +41,7 @@ impl Candidate<'_> {
 pub fn of<'a>(workspace: &Workspace, project: &'a Project<'_>, request: &Request) -> Result<Choice<'a>> {
     let mut all = with_files(project);
     if all.is_empty() {
-        return Err(project.nothing_to_check(workspace.repository.is_none().then_some(&workspace.top))?);
+        return Err(project.nothing_to_check(workspace)?);
     }
     if let Some(wanted) = &request.layout {
         let found = listed(&all.iter().map(Candidate::name).collect::<Vec<_>>(), "and");

@@ -139,9 +139,9 @@ impl<'a> Base<'a> {
             .or_else(|_| Project::without_keys(trees.commit(commit, root)?, &here.scope, Policy::default()))?;
         let tips: Vec<ObjectId> =
             [repository.head()?, repository.find_commit("MERGE_HEAD")?].into_iter().flatten().collect();
-        let fork =
-            if tips.is_empty() || tips.contains(&commit) { None } else { repository.merge_base(commit, &tips)? };
-        if fork.is_none() && !tips.is_empty() && !tips.contains(&commit) && repository.is_shallow()? {
+        let may_be_behind = !tips.is_empty() && !tips.contains(&commit);
+        let fork = if may_be_behind { repository.merge_base(commit, &tips)? } else { None };
+        if may_be_behind && fork.is_none() && repository.is_shallow()? {
             let message = format!("this clone is too shallow to tell this branch's changes from those of {name}");
             return Err(Error::new(message, "run `git fetch --unshallow`"));
         }

@@ -1,10 +1,6 @@
 //! Which files are checked, and the findings about files as such.
 
-use crate::support::{Folder, SECRET};
-
-fn leak() -> String {
-    format!("_secure_key: {SECRET}\n")
-}
+use crate::support::{Folder, SECRET, leak};
 
 /// The working tree, the index and a commit all get these findings.
 #[track_caller]

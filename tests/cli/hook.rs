@@ -1,12 +1,8 @@
 //! The pre-commit hook under real `git commit`.
 
-use crate::support::{Folder, Run, SECRET};
+use crate::support::{Folder, Run, SECRET, leak};
 
 const CLEAN: &str = "host: one\n";
-
-fn leak() -> String {
-    format!("_secure_key: {SECRET}\n")
-}
 
 fn hooked(init_flags: &[&str]) -> Folder {
     let shop = Folder::new();

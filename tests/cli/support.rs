@@ -14,6 +14,11 @@ pub const BINARY: &str = env!("CARGO_BIN_EXE_chamberlain");
 /// The secret of every test: it must appear in no output.
 pub const SECRET: &str = "hunter2";
 
+/// A settings file with the secret in plaintext on its first line.
+pub fn leak() -> String {
+    format!("_secure_key: {SECRET}\n")
+}
+
 /// A path in this repository.
 pub fn source(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
